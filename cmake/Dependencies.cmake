@@ -1,0 +1,27 @@
+set(MPI_CXX_SKIP_MPICXX ON)
+find_package(MPI REQUIRED COMPONENTS CXX)
+find_package(OpenMP REQUIRED COMPONENTS CXX)
+find_package(LAPACK REQUIRED)
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(Boost 1.74 REQUIRED)
+find_package(fmt 9 REQUIRED)
+find_package(yaml-cpp 0.7 REQUIRED)
+find_package(nlohmann_json 3.11 REQUIRED)
+find_package(CLI11 2.1 REQUIRED)
+find_package(Trilinos REQUIRED COMPONENTS MueLu Ifpack2 Amesos2 Anasazi Belos Tpetra)
+find_path(LAPACKE_INCLUDE_DIR lapacke.h REQUIRED)
+find_library(LAPACKE_LIBRARY lapacke REQUIRED)
+
+add_library(rightmost_trilinos INTERFACE IMPORTED)
+target_include_directories(rightmost_trilinos INTERFACE ${Trilinos_INCLUDE_DIRS})
+target_link_libraries(rightmost_trilinos INTERFACE ${Trilinos_LIBRARIES} MPI::MPI_CXX)
+
+add_library(rightmost_dense INTERFACE IMPORTED)
+target_include_directories(rightmost_dense INTERFACE ${LAPACKE_INCLUDE_DIR})
+target_link_libraries(rightmost_dense INTERFACE Eigen3::Eigen ${LAPACKE_LIBRARY} LAPACK::LAPACK)
+# Products go to the BLAS, which picks its kernels for the processor at run time.
+target_compile_definitions(rightmost_dense INTERFACE EIGEN_USE_BLAS EIGEN_DONT_PARALLELIZE)
+
+if(NOT TARGET yaml-cpp::yaml-cpp)
+  add_library(yaml-cpp::yaml-cpp ALIAS yaml-cpp)
+endif()

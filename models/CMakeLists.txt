@@ -1,0 +1,20 @@
+rightmost_add_layer(models
+  affine_family.cpp
+  chebyshev.cpp
+  closed_loop.cpp
+  communicator.cpp
+  expression.cpp
+  expression_parser.cpp
+  generator.cpp
+  model.cpp
+  parameter_set.cpp
+  pde_models.cpp
+  product_form.cpp
+  quasipolynomial.cpp
+  sampling.cpp
+  sparse_matrix.cpp
+  subsystems.cpp
+  tpetra/tpetra.cpp)
+target_link_libraries(rightmost_models
+  PUBLIC rightmost_dense fmt::fmt
+  PRIVATE rightmost_trilinos Boost::headers)

@@ -1,0 +1,56 @@
+#include "models/chebyshev.hpp"
+
+#include <algorithm>
+#include <numbers>
+
+namespace rightmost::detail {
+
+ChebyshevMesh::ChebyshevMesh(int degree, double length)
+    : angles_(degree + 1), barycentric_(degree + 1), length_(length) {
+  for (int j = 0; j <= degree; ++j) {
+    angles_[j] = j == 0 ? 0 : std::numbers::pi * j / (2 * degree);
+    barycentric_[j] = (j % 2 == 0 ? 1 : -1) * (j == 0 || j == degree ? 0.5 : 1.0);
+  }
+}
+
+Matrix ChebyshevMesh::differentiation() const {
+  Matrix result = Matrix::Zero(size(), size());
+  for (Index i = 0; i < size(); ++i) {
+    double row_sum = 0;
+    for (Index j = 0; j < size(); ++j) {
+      if (j == i) continue;
+      // The product of sines keeps the distance between close nodes accurate.
+      const double distance =
+          length_ * std::sin(angles_[j] + angles_[i]) * std::sin(angles_[j] - angles_[i]);
+      result(i, j) = barycentric_[j] / (barycentric_[i] * distance);
+      row_sum += result(i, j);
+    }
+    result(i, i) = -row_sum;
+  }
+  return result;
+}
+
+Vector ChebyshevMesh::interpolation(double delay) const {
+  Vector weights(size());
+  for (Index j = 0; j < size(); ++j) {
+    const double distance = length_ * std::pow(std::sin(angles_[j]), 2) - delay;
+    if (distance == 0 || size() == 1) return Vector::Unit(size(), j);
+    weights[j] = barycentric_[j] / distance;
+  }
+  return weights / weights.sum();
+}
+
+int chebyshev_degree_for(double phase, double tolerance) {
+  // The Chebyshev coefficients of the exponential are bounded by (phase / 4)^M / M!.
+  constexpr int kLeast = 6;
+  constexpr int kMost = 1 << 20;
+  double log_coefficient = 0;
+  int degree = 0;
+  while (degree < kMost && (degree < kLeast || log_coefficient > std::log(tolerance))) {
+    ++degree;
+    log_coefficient += std::log(std::max(phase, 1e-3) / (4 * degree));
+  }
+  return degree;
+}
+
+}  // namespace rightmost::detail

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <cmath>
+#include <complex>
+#include <cstddef>
+#include <limits>
+
+namespace rightmost::detail {
+
+using Index = std::ptrdiff_t;
+using Complex = std::complex<double>;
+
+inline constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
+inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
+inline constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
+
+inline bool is_finite(Complex z) { return std::isfinite(z.real()) && std::isfinite(z.imag()); }
+
+/// |z|, paying for hypot's care only where the square would leave the range of double.
+inline double modulus(Complex z) {
+  const double square = z.real() * z.real() + z.imag() * z.imag();
+  return square > 1e-280 && square < 1e280 ? std::sqrt(square) : std::abs(z);
+}
+
+/// a / b, with the same shortcut.
+inline Complex divide(Complex a, Complex b) {
+  const double square = b.real() * b.real() + b.imag() * b.imag();
+  return square > 1e-200 && square < 1e200 ? a * (std::conj(b) * (1 / square)) : a / b;
+}
+
+}  // namespace rightmost::detail

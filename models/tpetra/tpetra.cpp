@@ -1,0 +1,319 @@
+// The handles of multi_vector.hpp and operator.hpp, in one file because Tpetra compiles slowly.
+
+#include <KokkosBlas3_gemm.hpp>
+#include <Teuchos_DefaultMpiComm.hpp>
+#include <Teuchos_DefaultSerialComm.hpp>
+#include <map>
+#include <numeric>
+
+#include "models/tpetra/trilinos.hpp"
+
+namespace rightmost::detail {
+
+struct Layout::Maps {
+  Teuchos::RCP<const Teuchos::Comm<int>> comm;
+  std::map<Index, Teuchos::RCP<const TpetraMap>> by_rows_per_state;
+};
+
+namespace {
+
+using Global = TpetraMap::global_ordinal_type;
+using Unmanaged = Kokkos::MemoryTraits<Kokkos::Unmanaged>;
+template <class Value>
+using HostMatrix = Kokkos::View<Value**, Kokkos::LayoutLeft, Kokkos::HostSpace, Unmanaged>;
+template <class Value>
+using Reshaped = Kokkos::View<Value**, Kokkos::LayoutLeft, TpetraVectors::device_type, Unmanaged>;
+
+// Left to Tpetra, Kokkos would be finalized at exit, under objects that a host still holds.
+void start_kokkos() {
+  if (!Kokkos::is_initialized()) Kokkos::initialize();
+}
+
+DeviceMatrix to_device(const Matrix& values) {
+  DeviceMatrix copy(Kokkos::view_alloc("rightmost::small_matrix", Kokkos::WithoutInitializing),
+                    values.rows(), values.cols());
+  Kokkos::deep_copy(copy, HostMatrix<const double>(values.data(), values.rows(), values.cols()));
+  return copy;
+}
+
+Matrix from_device(const DeviceMatrix& values) {
+  Matrix copy(values.extent(0), values.extent(1));
+  Kokkos::deep_copy(HostMatrix<double>(copy.data(), copy.rows(), copy.cols()), values);
+  return copy;
+}
+
+MultiVector handle(const Layout& layout, const TpetraVectors& vectors) {
+  return {layout, std::make_shared<MultiVector::Storage>(MultiVector::Storage{vectors})};
+}
+
+class WrappedOperator final : public Operator {
+ public:
+  WrappedOperator(Teuchos::RCP<const TpetraOperator> op, Teuchos::ETransp mode)
+      : op_(std::move(op)), mode_(mode) {}
+
+  [[nodiscard]] MultiVector apply(const MultiVector& x) const override {
+    MultiVector y(x.layout(), x.columns());
+    if (x.columns() > 0) op_->apply(tpetra(x), tpetra(y), mode_);
+    return y;
+  }
+  [[nodiscard]] OperatorPtr transposed() const {
+    return std::make_shared<WrappedOperator>(op_, Teuchos::TRANS);
+  }
+
+ private:
+  Teuchos::RCP<const TpetraOperator> op_;
+  Teuchos::ETransp mode_;
+};
+
+class FunctionOperator final : public Operator {
+ public:
+  explicit FunctionOperator(std::function<MultiVector(const MultiVector&)> function)
+      : function_(std::move(function)) {}
+
+  [[nodiscard]] MultiVector apply(const MultiVector& x) const override { return function_(x); }
+
+ private:
+  std::function<MultiVector(const MultiVector&)> function_;
+};
+
+MultiVector multiply_blockwise(const DeviceMatrix& block, const MultiVector& x) {
+  const auto block_rows = static_cast<Index>(block.extent(0));
+  const auto block_columns = static_cast<Index>(block.extent(1));
+  const Index states = x.layout().own_rows().size() / block_columns;
+  MultiVector y(x.layout().with_rows_per_state(block_rows), x.columns());
+  if (x.columns() == 0 || states == 0) return y;
+  const auto from = read_view(tpetra(x));
+  const auto to = write_view(tpetra(y));
+  // Without padding between the columns, the states of all of them form one matrix.
+  const Index together = from.span_is_contiguous() && to.span_is_contiguous() ? x.columns() : 1;
+  for (Index column = 0; column < x.columns(); column += together) {
+    const Reshaped<const double> input(from.data() + column * from.stride(1), block_columns,
+                                       states * together);
+    const Reshaped<double> output(to.data() + column * to.stride(1), block_rows, states * together);
+    KokkosBlas::gemm("N", "N", 1.0, block, input, 0.0, output);
+  }
+  return y;
+}
+
+/// The own rows, then the other ranks' columns that they refer to, ascending.
+std::vector<Global> needed_columns(const SparseMatrix& matrix, RowRange own) {
+  std::vector<Global> columns(own.size());
+  std::iota(columns.begin(), columns.end(), own.first);
+  for (const auto& entry : matrix.entries) {
+    if (own.contains(entry.row) && !own.contains(entry.column)) columns.push_back(entry.column);
+  }
+  std::sort(columns.begin() + own.size(), columns.end());
+  columns.erase(std::unique(columns.begin() + own.size(), columns.end()), columns.end());
+  return columns;
+}
+
+}  // namespace
+
+std::unique_lock<std::recursive_mutex> lock_trilinos() {
+  static std::recursive_mutex mutex;
+  return std::unique_lock(mutex);
+}
+
+Layout::Layout(const Communicator& communicator, Index states)
+    : communicator_(communicator), states_(states), maps_(std::make_shared<Maps>()) {
+  start_kokkos();
+  if (const auto mpi = communicator.handle()) {
+    maps_->comm = Teuchos::rcp(new Teuchos::MpiComm<int>(MPI_Comm_f2c(*mpi)));
+  } else {
+    maps_->comm = Teuchos::rcp(new Teuchos::SerialComm<int>());
+  }
+}
+
+Layout Layout::with_rows_per_state(Index rows) const {
+  Layout other = *this;
+  other.rows_per_state_ = rows;
+  return other;
+}
+
+RowRange Layout::own_rows() const {
+  const RowRange states = communicator_.share_of(states_);
+  return {states.first * rows_per_state_, states.last * rows_per_state_};
+}
+
+Teuchos::RCP<const TpetraMap> row_map(const Layout& layout) {
+  auto& map = layout.maps().by_rows_per_state[layout.rows_per_state()];
+  if (map.is_null()) {
+    map = Teuchos::rcp(new TpetraMap(static_cast<Tpetra::global_size_t>(layout.rows()),
+                                     static_cast<std::size_t>(layout.own_rows().size()), 0,
+                                     layout.maps().comm));
+  }
+  return map;
+}
+
+Teuchos::RCP<TpetraMatrix> to_tpetra(const SparseMatrix& matrix, const Layout& layout) {
+  const RowRange own = layout.own_rows();
+  const std::vector<Global> needed = needed_columns(matrix, own);
+  SparseMatrix local{static_cast<int>(own.size()), {}};
+  for (const auto& [row, column, value] : matrix.entries) {
+    if (!own.contains(row)) continue;
+    const Index local_column =
+        own.contains(column)
+            ? column - own.first
+            : std::lower_bound(needed.begin() + own.size(), needed.end(), column) - needed.begin();
+    local.entries.push_back(
+        {static_cast<int>(row - own.first), static_cast<int>(local_column), value});
+  }
+  local.compress();
+
+  Teuchos::ArrayRCP<std::size_t> row_start(local.size + 1, 0);
+  Teuchos::ArrayRCP<int> columns(std::ssize(local.entries));
+  Teuchos::ArrayRCP<double> values(std::ssize(local.entries));
+  Index position = 0;
+  for (const auto& entry : local.entries) {
+    ++row_start[entry.row + 1];
+    columns[position] = entry.column;
+    values[position++] = entry.value;
+  }
+  for (int row = 0; row < local.size; ++row) row_start[row + 1] += row_start[row];
+
+  const auto rows = row_map(layout);
+  auto column_map = rows;
+  if (layout.communicator().size() > 1) {
+    column_map = Teuchos::rcp(
+        new TpetraMap(Teuchos::OrdinalTraits<Tpetra::global_size_t>::invalid(), needed.data(),
+                      static_cast<int>(needed.size()), 0, rows->getComm()));
+  }
+  auto result = Teuchos::rcp(new TpetraMatrix(rows, column_map, row_start, columns, values));
+  result->expertStaticFillComplete(rows, rows);
+  return result;
+}
+
+MultiVector share(const Layout& layout, const TpetraVectors& vectors) {
+  return handle(layout,
+                vectors.isConstantStride() ? vectors : TpetraVectors(vectors, Teuchos::Copy));
+}
+
+OperatorPtr wrap(Teuchos::RCP<const TpetraOperator> op) {
+  return std::make_shared<WrappedOperator>(std::move(op), Teuchos::NO_TRANS);
+}
+
+OperatorPtr make_sparse_operator(const SparseMatrix& matrix, const Layout& layout) {
+  return wrap(to_tpetra(matrix, layout));
+}
+
+OperatorPtr transpose_of(const OperatorPtr& sparse) {
+  return dynamic_cast<const WrappedOperator&>(*sparse).transposed();
+}
+
+OperatorPtr make_operator(std::function<MultiVector(const MultiVector&)> apply) {
+  return std::make_shared<FunctionOperator>(std::move(apply));
+}
+
+OperatorPtr make_blockwise_operator(const Matrix& block) {
+  start_kokkos();
+  return make_operator(
+      [stored = to_device(block)](const MultiVector& x) { return multiply_blockwise(stored, x); });
+}
+
+MultiVector::MultiVector(Layout layout, Index columns)
+    : layout_(std::move(layout)), columns_(columns) {
+  if (columns == 0) return;
+  storage_ = std::make_shared<Storage>(
+      Storage{TpetraVectors(row_map(layout_), static_cast<std::size_t>(columns))});
+}
+
+MultiVector::MultiVector(Layout layout, std::shared_ptr<Storage> storage)
+    : layout_(std::move(layout)),
+      storage_(std::move(storage)),
+      columns_(static_cast<Index>(storage_->vectors.getNumVectors())) {}
+
+MultiVector MultiVector::random(const Layout& layout, Index columns, std::uint64_t seed) {
+  MultiVector result(layout, columns);
+  if (columns == 0) return result;
+  const auto values = write_view(tpetra(result));
+  const Index rows = layout.rows();
+  const Index first = layout.own_rows().first;
+  Kokkos::parallel_for(
+      "rightmost::random", Kokkos::RangePolicy<ExecutionSpace>(0, layout.own_rows().size()),
+      KOKKOS_LAMBDA(Index row) {
+        for (Index column = 0; column < columns; ++column) {
+          // The SplitMix64 hash of the place, which no back end or number of ranks changes.
+          std::uint64_t bits =
+              (seed << 44U) + static_cast<std::uint64_t>(column * rows + first + row);
+          bits = (bits + 1) * 0x9e3779b97f4a7c15ULL;
+          bits = (bits ^ (bits >> 30U)) * 0xbf58476d1ce4e5b9ULL;
+          bits = (bits ^ (bits >> 27U)) * 0x94d049bb133111ebULL;
+          values(row, column) = static_cast<double>((bits ^ (bits >> 31U)) >> 11U) * 0x1p-52 - 1;
+        }
+      });
+  return result;
+}
+
+MultiVector MultiVector::from_host(const Layout& layout, const Matrix& values) {
+  MultiVector result(layout, values.cols());
+  const Matrix own = values.middleRows(layout.own_rows().first, layout.own_rows().size());
+  if (own.size() > 0) Kokkos::deep_copy(write_view(tpetra(result)), to_device(own));
+  return result;
+}
+
+MultiVector MultiVector::view(Index first_column, Index count) const {
+  if (count == 0) return {layout_, 0};
+  const Teuchos::Range1D range(first_column, first_column + count - 1);
+  return handle(layout_, *tpetra(*this).subViewNonConst(range));
+}
+
+MultiVector MultiVector::clone() const {
+  return columns_ == 0 ? *this : handle(layout_, TpetraVectors(tpetra(*this), Teuchos::Copy));
+}
+
+MultiVector MultiVector::joined(const MultiVector& other) const {
+  MultiVector result(other.columns_ > 0 ? other.layout_ : layout_, columns_ + other.columns_);
+  result.view(0, columns_).update(1, *this, 0);
+  result.view(columns_, other.columns_).update(1, other, 0);
+  return result;
+}
+
+Matrix MultiVector::to_host() const {
+  Matrix all(layout_.rows(), columns_);
+  if (columns_ == 0) return all;
+  const DeviceMatrix packed("rightmost::packed", layout_.own_rows().size(), columns_);
+  if (packed.size() > 0) Kokkos::deep_copy(packed, read_view(tpetra(*this)));
+  const Matrix own = from_device(packed);
+  for (Index column = 0; column < columns_; ++column) {
+    const auto gathered = layout_.communicator().all_gather(
+        std::vector<double>(own.col(column).begin(), own.col(column).end()));
+    std::copy(gathered.begin(), gathered.end(), all.col(column).begin());
+  }
+  return all;
+}
+
+void MultiVector::update(double alpha, const MultiVector& x, double beta) {
+  if (columns_ > 0) storage_->vectors.update(alpha, tpetra(x), beta);
+}
+
+void MultiVector::add_product(double alpha, const MultiVector& basis, const Matrix& coordinates) {
+  if (coordinates.size() == 0 || layout_.own_rows().size() == 0) return;
+  KokkosBlas::gemm("N", "N", alpha, read_view(tpetra(basis)), to_device(coordinates), 1.0,
+                   write_view(storage_->vectors));
+}
+
+MultiVector MultiVector::times(const Matrix& coordinates) const {
+  MultiVector result(layout_, coordinates.cols());
+  result.add_product(1, *this, coordinates);
+  return result;
+}
+
+Matrix MultiVector::inner(const MultiVector& other) const {
+  if (columns_ == 0 || other.columns_ == 0) return Matrix::Zero(columns_, other.columns_);
+  const DeviceMatrix products("rightmost::inner_products", columns_, other.columns_);
+  if (layout_.own_rows().size() > 0) {
+    KokkosBlas::gemm("T", "N", 1.0, read_view(tpetra(*this)), read_view(tpetra(other)), 0.0,
+                     products);
+  }
+  Matrix result = from_device(products);
+  layout_.communicator().sum({result.data(), static_cast<std::size_t>(result.size())});
+  return result;
+}
+
+Vector MultiVector::norms() const {
+  Vector result(columns_);
+  if (columns_ > 0) storage_->vectors.norm2(Teuchos::ArrayView<double>(result.data(), columns_));
+  return result;
+}
+
+}  // namespace rightmost::detail
