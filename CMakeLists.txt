@@ -13,6 +13,7 @@ include(Dependencies)
 include(Layer)
 
 add_subdirectory(models)
+add_subdirectory(solvers)
 
 if(RIGHTMOST_BUILD_TESTS)
   enable_testing()

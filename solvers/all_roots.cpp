@@ -1,0 +1,31 @@
+#include "solvers/all_roots.hpp"
+
+#include <fmt/core.h>
+
+#include "rightmost/error.hpp"
+#include "solvers/parallel.hpp"
+#include "solvers/roots/root_finder.hpp"
+
+namespace rightmost::detail {
+
+std::vector<CharacteristicRoot> all_roots(const Problem& problem, Index point, double line) {
+  if (!std::isfinite(line))
+    throw InputError("", "the line that roots are to lie right of must be finite");
+  const ParameterSet single = problem.parameters.only(point);
+  check_values(problem.model, single);
+  const PreparedModel model(bind_fixed(problem.model, single));
+  if (!model.is_countable()) {
+    throw InputError(problem.model.place,
+                     fmt::format("roots can be counted for up to {} coupled states, and this model "
+                                 "has {}; a map gives its rightmost root",
+                                 PreparedModel::kLargestCountable, model.largest_subsystem()));
+  }
+  const BlasThreads serial(1);
+  try {
+    return RootFinder(model, problem.options.tolerance).list_right_of(single.values_at(0), line);
+  } catch (const IllPosed& error) {
+    throw InputError(problem.model.place, fmt::format("the model is ill-posed: {}", error.what()));
+  }
+}
+
+}  // namespace rightmost::detail

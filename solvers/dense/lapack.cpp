@@ -1,0 +1,209 @@
+#include "solvers/dense/lapack.hpp"
+
+#include <complex>
+// NOLINTBEGIN(readability-identifier-naming): LAPACKE's switches for std::complex.
+#define lapack_complex_float std::complex<float>
+#define lapack_complex_double std::complex<double>
+// NOLINTEND(readability-identifier-naming)
+#include <lapacke.h>
+
+#include <algorithm>
+#include <type_traits>
+
+namespace rightmost::detail {
+namespace {
+
+constexpr int kLayout = LAPACK_COL_MAJOR;
+
+int narrow(Index size) { return static_cast<int>(size); }
+
+ComplexVector unknown_eigenvalues(Index count) {
+  return ComplexVector::Constant(count, Complex(kNaN, kNaN));
+}
+
+template <class Dense, class Routine>
+LeftSingular<Dense> left_singular_by(Dense& a, Routine routine) {
+  const Index rank = std::min(a.rows(), a.cols());
+  LeftSingular<Dense> result{Vector::Zero(rank), Dense::Zero(a.rows(), rank)};
+  if (rank == 0) return result;
+  Vector unconverged(rank);
+  if (routine(kLayout, 'S', 'N', narrow(a.rows()), narrow(a.cols()), a.data(), narrow(a.rows()),
+              result.values.data(), result.vectors.data(), narrow(a.rows()), nullptr, 1,
+              unconverged.data()) != 0) {
+    result.values.setZero();
+  }
+  return result;
+}
+
+template <class Scalar>
+void solve_in_place(char transpose, Index size, const Scalar* factors, const int* pivots,
+                    Scalar* b) {
+  const int n = narrow(size);
+  if constexpr (std::is_same_v<Scalar, double>) {
+    LAPACKE_dgetrs_work(kLayout, transpose, n, 1, factors, n, pivots, b, n);
+  } else {
+    LAPACKE_zgetrs_work(kLayout, transpose, n, 1, factors, n, pivots, b, n);
+  }
+}
+
+}  // namespace
+
+ComplexVector eigenvalues(Matrix a) {
+  const int n = narrow(a.rows());
+  if (n == 0) return {};
+  Vector real(n);
+  Vector imaginary(n);
+  if (!a.allFinite() || LAPACKE_dgeev(kLayout, 'N', 'N', n, a.data(), n, real.data(),
+                                      imaginary.data(), nullptr, 1, nullptr, 1) != 0) {
+    return unknown_eigenvalues(n);
+  }
+  ComplexVector values(n);
+  for (int i = 0; i < n; ++i) values[i] = {real[i], imaginary[i]};
+  return values;
+}
+
+ComplexVector eigenvalues(ComplexMatrix a) {
+  const int n = narrow(a.rows());
+  ComplexVector values(n);
+  if (n == 0) return values;
+  if (!a.allFinite() || LAPACKE_zgeev(kLayout, 'N', 'N', n, a.data(), n, values.data(), nullptr, 1,
+                                      nullptr, 1) != 0) {
+    return unknown_eigenvalues(n);
+  }
+  return values;
+}
+
+ComplexVector eigenvalues(Matrix a, Matrix b) {
+  const int n = narrow(a.rows());
+  if (!a.allFinite() || !b.allFinite()) return unknown_eigenvalues(n);
+  // QZ does not scale, and tells an infinite eigenvalue by the size of b.
+  for (int row = 0; row < n; ++row) {
+    const double in_b = b.row(row).cwiseAbs().maxCoeff();
+    const double size = in_b > 0 ? in_b : a.row(row).cwiseAbs().maxCoeff();
+    if (size == 0) return unknown_eigenvalues(n);
+    a.row(row) /= size;
+    b.row(row) /= size;
+  }
+  const Vector scales = balancing_scales(a);
+  a = scales.cwiseInverse().asDiagonal() * a * scales.asDiagonal();
+  b = scales.cwiseInverse().asDiagonal() * b * scales.asDiagonal();
+  const double negligible = 100 * kEpsilon * b.norm();
+  Vector real(n);
+  Vector imaginary(n);
+  Vector denominator(n);
+  if (LAPACKE_dggev(kLayout, 'N', 'N', n, a.data(), n, b.data(), n, real.data(), imaginary.data(),
+                    denominator.data(), nullptr, 1, nullptr, 1) != 0) {
+    return unknown_eigenvalues(n);
+  }
+  ComplexVector values(n);
+  Index count = 0;
+  for (int i = 0; i < n; ++i) {
+    if (std::abs(denominator[i]) <= negligible) continue;
+    values[count++] = Complex(real[i], imaginary[i]) / denominator[i];
+  }
+  return values.head(count);
+}
+
+SymmetricEigensystem symmetric_eigensystem(Matrix a) {
+  const int n = narrow(a.rows());
+  Vector values = Vector::Zero(n);
+  if (n > 0 && LAPACKE_dsyevd(kLayout, 'V', 'U', n, a.data(), n, values.data()) != 0) {
+    values.setZero();
+  }
+  return {values.reverse(), a.rowwise().reverse()};
+}
+
+double two_norm(const Matrix& a) {
+  const double largest = a.size() == 0 ? 0 : a.cwiseAbs().maxCoeff();
+  if (largest == 0 || !std::isfinite(largest)) return largest;
+  const Matrix scaled = a / largest;
+  Matrix gram = scaled.transpose() * scaled;
+  const int n = narrow(gram.rows());
+  Vector values(n);
+  if (LAPACKE_dsyev(kLayout, 'N', 'U', n, gram.data(), n, values.data()) != 0) return a.norm();
+  return largest * std::sqrt(values[n - 1]);
+}
+
+LeftSingular<Matrix> left_singular(Matrix a) { return left_singular_by(a, LAPACKE_dgesvd); }
+
+LeftSingular<ComplexMatrix> left_singular(ComplexMatrix a) {
+  return left_singular_by(a, LAPACKE_zgesvd);
+}
+
+std::optional<Matrix> cholesky(Matrix a) {
+  const int n = narrow(a.rows());
+  if (LAPACKE_dpotrf(kLayout, 'U', n, a.data(), std::max(n, 1)) != 0) return std::nullopt;
+  for (Index column = 0; column < n; ++column) a.col(column).tail(n - 1 - column).setZero();
+  return a;
+}
+
+Vector balancing_scales(Matrix a) {
+  const int n = narrow(a.rows());
+  Vector scales = Vector::Ones(n);
+  // LAPACK counts the diagonal, which no scaling changes, and would stop early for it.
+  a.diagonal().setZero();
+  int first = 0;
+  int last = 0;
+  if (n < 2 || !a.allFinite() ||
+      LAPACKE_dgebal(kLayout, 'S', n, a.data(), n, &first, &last, scales.data()) != 0) {
+    scales.setOnes();
+  }
+  return scales;
+}
+
+template <class Scalar>
+void DenseLu<Scalar>::factor() {
+  const int n = narrow(factors_.rows());
+  pivots_.resize(n);
+  int zero_pivot = 0;
+  if constexpr (std::is_same_v<Scalar, double>) {
+    zero_pivot = LAPACKE_dgetrf_work(kLayout, n, n, factors_.data(), n, pivots_.data());
+  } else {
+    zero_pivot = LAPACKE_zgetrf_work(kLayout, n, n, factors_.data(), n, pivots_.data());
+  }
+  if (zero_pivot == 0) return;
+  const double tiny = std::max(1e-3 * kEpsilon * factors_.cwiseAbs().maxCoeff(), 1e-100);
+  for (int i = 0; i < n; ++i) {
+    if (factors_(i, i) == Scalar(0)) factors_(i, i) = tiny;
+  }
+}
+
+template <class Scalar>
+typename DenseLu<Scalar>::Column DenseLu<Scalar>::solve(Column b) const {
+  solve_in_place('N', factors_.rows(), factors_.data(), pivots_.data(), b.data());
+  return b;
+}
+
+template <class Scalar>
+typename DenseLu<Scalar>::Column DenseLu<Scalar>::solve_transposed(Column b) const {
+  solve_in_place('T', factors_.rows(), factors_.data(), pivots_.data(), b.data());
+  return b;
+}
+
+template <class Scalar>
+double DenseLu<Scalar>::determinant_angle() const {
+  Complex direction = 1;
+  for (Index i = 0; i < factors_.rows(); ++i) {
+    const Complex pivot = factors_(i, i);
+    direction *= pivot * ((pivots_[i] == i + 1 ? 1 : -1) / modulus(pivot));
+  }
+  return std::arg(direction);
+}
+
+template <class Scalar>
+const typename DenseLu<Scalar>::Dense& DenseLu<Scalar>::invert() {
+  const int n = narrow(factors_.rows());
+  const int work_size = 64 * n;
+  work_.resize(work_size);
+  if constexpr (std::is_same_v<Scalar, double>) {
+    LAPACKE_dgetri_work(kLayout, n, factors_.data(), n, pivots_.data(), work_.data(), work_size);
+  } else {
+    LAPACKE_zgetri_work(kLayout, n, factors_.data(), n, pivots_.data(), work_.data(), work_size);
+  }
+  return factors_;
+}
+
+template class DenseLu<double>;
+template class DenseLu<Complex>;
+
+}  // namespace rightmost::detail

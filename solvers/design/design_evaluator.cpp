@@ -1,0 +1,148 @@
+#include "solvers/design/design_evaluator.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "rightmost/error.hpp"
+#include "solvers/design/sparse_sensitivity.hpp"
+#include "solvers/pointwise/dense_points.hpp"
+
+namespace rightmost::detail {
+
+DesignEvaluator::DesignEvaluator(Problem problem, const Communicator& ranks)
+    : solver_(std::move(problem), ranks) {}
+
+DesignEvaluator::~DesignEvaluator() {
+  if (!sparse_) return;
+  const auto lock = lock_trilinos();
+  sparse_.reset();
+}
+
+bool DesignEvaluator::is_small() const {
+  const Model& model = solver_.problem().model;
+  if (model.kind == ModelKind::matrix)
+    return model.size <= kLargestDense && solver_.method() == Method::pointwise;
+  return solver_.roots() != nullptr &&
+         (solver_.method() != Method::delay_pra || solver_.roots()->is_cheap_to_count());
+}
+
+SparseSensitivity& DesignEvaluator::sparse() {
+  if (!sparse_)
+    sparse_ = std::make_unique<SparseSensitivity>(solver_.problem(), solver_.row_ranks());
+  return *sparse_;
+}
+
+const MapState& DesignEvaluator::map(std::span<const double> design, const Execution& execution) {
+  const std::vector<double> wanted(design.begin(), design.end());
+  if (mapped_design_ == wanted) return map_;
+  mapped_design_.reset();
+  solver_.set_design(design);
+  MapState fresh(solver_.problem().parameters.size());
+  // The last roots are starting values. A very small system finds its own sooner, and then its
+  // answers do not depend on earlier calls even in their last digit.
+  if (solver_.method() == Method::track && solver_.roots()->largest_subsystem() > 8 &&
+      !map_.points.empty()) {
+    fresh.points = map_.points;
+  }
+  solver_.solve(execution, fresh);
+  map_ = std::move(fresh);
+  mapped_design_ = wanted;
+  return map_;
+}
+
+Sensitivity DesignEvaluator::weighted_gradient(std::span<const Index> points, const Vector& weights,
+                                               const Execution& execution) {
+  const Problem& problem = solver_.problem();
+  const Index count = std::ssize(points);
+  const Index variables = std::ssize(problem.parameters.design());
+  // The last row counts the points that are not smooth.
+  Matrix columns = Matrix::Zero(variables + 1, count);
+  const auto store = [&](Index i, const Sensitivity& found) {
+    columns.col(i) << found.gradient, found.smooth ? 0 : 1;
+  };
+
+  if (is_small()) {
+    const Index chunk = chunk_length(count, 256);
+    const Communicator& ranks = execution.ranks;
+    ranks.together([&] {
+      for_each_chunk(execution, count, chunk, [&](Index first, Index last) {
+        if (first / chunk % ranks.size() != ranks.rank()) return;
+        std::optional<RootFinder> finder;
+        if (solver_.roots() != nullptr) finder.emplace(*solver_.roots(), problem.options.tolerance);
+        for (Index i = first; i < last; ++i) {
+          const std::vector<double> values = problem.parameters.values_at(points[i]);
+          const Complex value = map_.value(points[i]);
+          store(i, finder ? root_sensitivity(problem, *solver_.roots(), *finder, values, value)
+                          : dense_sensitivity(problem, values, value));
+        }
+      });
+    });
+    ranks.sum({columns.data(), static_cast<std::size_t>(columns.size())});
+  } else {
+    const auto lock = lock_trilinos();
+    const BlasThreads serial(1);
+    for (Index i = 0; i < count; ++i) {
+      execution.check_in(static_cast<double>(i) / static_cast<double>(count));
+      store(i, sparse().at(problem.parameters.values_at(points[i]), map_.value(points[i])));
+    }
+  }
+  return {columns.topRows(variables) * weights, columns.row(variables).isZero(0)};
+}
+
+ObjectiveValue DesignEvaluator::evaluate(std::span<const double> design, const Objective& objective,
+                                         const Execution& execution) {
+  map(design, execution);
+  const ParameterSet& parameters = solver_.problem().parameters;
+  ObjectiveValue result{kInfinity, Vector::Zero(std::ssize(design)), false, Status::verified};
+  for (const PointResult& point : map_.points)
+    result.status = std::max(result.status, point.status);
+  if (result.status == Status::failed) return result;
+
+  std::vector<Index> points;
+  Vector weights = Vector::Ones(1);
+  const Statistics& statistics = map_.summary.statistics;
+  if (objective.kind == Objective::Kind::mean) {
+    result.value = statistics.mean + objective.variance_weight * std::pow(statistics.deviation, 2);
+    weights.resize(parameters.size());
+    for (Index step = 0; step < parameters.size(); ++step) {
+      const double offset =
+          map_.points[points.emplace_back(parameters.walk(step))].real - statistics.mean;
+      weights[step] =
+          (1 + 2 * objective.variance_weight * offset) / static_cast<double>(parameters.size());
+    }
+  } else {
+    result.value = statistics.max;
+    const auto is_worst = [&](const PointResult& point) { return point.real == statistics.max; };
+    points.push_back(std::find_if(map_.points.begin(), map_.points.end(), is_worst) -
+                     map_.points.begin());
+  }
+  if (design.empty()) {
+    result.smooth = true;
+    return result;
+  }
+  const Sensitivity sensitivity = weighted_gradient(points, weights, execution);
+  result.gradient = sensitivity.gradient;
+  result.smooth = sensitivity.smooth;
+  return result;
+}
+
+NullVectors DesignEvaluator::eigenvectors(std::span<const double> design, Index point,
+                                          const Execution& execution) {
+  map(design, execution);
+  const Problem& problem = solver_.problem();
+  const Complex value = map_.value(point);
+  if (map_.points[point].status == Status::failed || !is_finite(value)) {
+    throw InputError(problem.parameters.describe(point),
+                     "no eigenvalue is known there, so there is no eigenvector");
+  }
+  const std::vector<double> values = problem.parameters.values_at(point);
+  if (problem.model.size > PreparedModel::kLargestCountable) {
+    const auto lock = lock_trilinos();
+    return sparse().eigenvectors(values, value);
+  }
+  ComplexMatrix characteristic;
+  system_at(problem.model, values).evaluate(value, characteristic);
+  return null_vectors(characteristic);
+}
+
+}  // namespace rightmost::detail

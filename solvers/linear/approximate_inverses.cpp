@@ -1,0 +1,54 @@
+#include "models/tpetra/trilinos.hpp"
+// Ifpack2 13.2 needs Kokkos to be included first.
+#include <Ifpack2_AdditiveSchwarz.hpp>
+#include <Ifpack2_RILUK.hpp>
+
+#include "solvers/linear/muelu_cycle.hpp"
+#include "solvers/linear/parameter_list.hpp"
+#include "solvers/linear/preconditioners.hpp"
+
+namespace rightmost::detail {
+
+OperatorPtr make_incomplete_inverse(const SparseMatrix& matrix, const Layout& layout,
+                                    const PassedSettings& settings) {
+  using RowMatrix = Tpetra::RowMatrix<double>;
+  const Teuchos::RCP<const RowMatrix> stored = to_tpetra(matrix, layout);
+  const auto factors = Teuchos::rcp(new Ifpack2::RILUK<RowMatrix>(stored));
+  Teuchos::ParameterList list;
+  list.set("fact: iluk level-of-fill", 3);
+  apply_settings(settings, list);
+  blaming_settings(settings, "Ifpack2", [&] { factors->setParameters(list); });
+
+  Teuchos::RCP<Ifpack2::Preconditioner<double>> inverse = factors;
+  if (layout.communicator().size() > 1) {
+    const auto schwarz = Teuchos::rcp(new Ifpack2::AdditiveSchwarz<RowMatrix>(stored, 1));
+    schwarz->setInnerPreconditioner(factors);
+    inverse = schwarz;
+  }
+  try {
+    inverse->initialize();
+    inverse->compute();
+  } catch (const std::runtime_error&) {
+    throw SingularMatrix("the incomplete factorization broke down");
+  }
+  return wrap(inverse);
+}
+
+OperatorPtr make_multigrid_inverse(const SparseMatrix& matrix, const Layout& layout,
+                                   const PassedSettings& settings) {
+  Teuchos::ParameterList list;
+  list.set("verbosity", "none");
+  list.set("use kokkos refactor", false);
+  list.set("coarse: type", "KLU2");
+  apply_settings(settings, list);
+  try {
+    return wrap(blaming_settings(settings, "MueLu",
+                                 [&] { return muelu_cycle(to_tpetra(matrix, layout), list); }));
+  } catch (const InputError&) {
+    throw;
+  } catch (const std::runtime_error&) {
+    throw SingularMatrix("the multigrid setup broke down");
+  }
+}
+
+}  // namespace rightmost::detail

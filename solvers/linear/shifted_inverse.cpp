@@ -1,0 +1,160 @@
+#include "solvers/linear/shifted_inverse.hpp"
+
+#include <utility>
+
+#include "solvers/dense/lapack.hpp"
+#include "solvers/linear/preconditioners.hpp"
+
+namespace rightmost::detail {
+namespace {
+
+using Preconditioner = LinearOptions::Preconditioner;
+
+/// Up to here a direct factorization of a two-dimensional problem is the faster way.
+constexpr Index kLargestFactored = 200'000;
+
+bool solves_a_trial(const LinearSystem& system, const Layout& layout,
+                    const PassedSettings& settings) {
+  const LinearSolution trial =
+      solve_with_belos(system, MultiVector::random(layout, 1, 7), 1e-4, settings);
+  return trial.converged && trial.x.norms().allFinite();
+}
+
+LinearSystem precondition(const SparseMatrix& matrix, const Layout& layout,
+                          const LinearOptions& options) {
+  const PassedSettings& settings = options.preconditioner_settings;
+  const OperatorPtr op = make_sparse_operator(matrix, layout);
+  if (options.preconditioner == Preconditioner::ilu) {
+    return {op, make_incomplete_inverse(matrix, layout, settings), false};
+  }
+  if (options.preconditioner == Preconditioner::multigrid) {
+    return {op, make_multigrid_inverse(matrix, layout, settings), false};
+  }
+  if (options.preconditioner == Preconditioner::automatic &&
+      layout.rows() >= kLargestFactored * layout.rows_per_state()) {
+    try {
+      LinearSystem system{op, make_multigrid_inverse(matrix, layout, settings), false};
+      if (solves_a_trial(system, layout, {{{"Maximum Iterations", 40}}, ""})) return system;
+    } catch (const SingularMatrix&) {
+      // Multigrid does not suit this matrix.
+    }
+  }
+  return {op, make_direct_inverse(matrix, layout, settings), true};
+}
+
+/// With b the right-hand side, the history of a state is `from_past` b + `from_present` x(0).
+struct HistorySolution {
+  Matrix from_past;
+  Vector from_present;
+};
+
+HistorySolution solve_history(const ChebyshevMesh& mesh, double shift) {
+  const Index past = mesh.size() - 1;
+  HistorySolution history{Matrix::Zero(past + 1, past + 1), Vector::Ones(past + 1)};
+  if (past == 0) return history;
+  const Matrix differentiation = mesh.differentiation();
+  Matrix block = differentiation.bottomRightCorner(past, past);
+  block.diagonal().array() -= shift;
+  DenseLu<double> lu(std::move(block));
+  history.from_present.tail(past) = lu.solve(-differentiation.col(0).tail(past));
+  history.from_past.bottomRightCorner(past, past) = lu.invert();
+  return history;
+}
+
+LinearSystem generator_system(const Generator& generator, std::span<const double> values,
+                              double shift, const LinearOptions& options) {
+  const Model& model = generator.model();
+  const Layout states = generator.family().layout.with_rows_per_state(1);
+  const HistorySolution history = solve_history(generator.mesh(), shift);
+  SparseMatrix characteristic{model.size, {}};
+  std::vector<std::pair<OperatorPtr, OperatorPtr>> feedback;
+  for (const Term& term : model.terms) {
+    const Vector delayed = term.coefficient(values) * (term.derivative ? shift : 1) *
+                           generator.mesh().interpolation(term.delay(values));
+    characteristic.add(delayed.dot(history.from_present), term.matrix);
+    if (term.delay.is_zero()) continue;
+    feedback.emplace_back(make_sparse_operator(term.matrix, states),
+                          make_blockwise_operator(delayed.transpose()));
+  }
+  characteristic.compress();
+  const LinearSystem small = precondition(characteristic, states, options);
+
+  const OperatorPtr preconditioner = make_operator(
+      [feedback, inverse = small.preconditioner,
+       present_of = make_blockwise_operator(Matrix::Identity(1, generator.mesh().size())),
+       from_past = make_blockwise_operator(history.from_past),
+       from_present = make_blockwise_operator(history.from_present)](const MultiVector& b) {
+        MultiVector x = from_past->apply(b);
+        MultiVector present = present_of->apply(b);
+        for (const auto& [matrix, delayed] : feedback) {
+          present.update(-1, matrix->apply(delayed->apply(x)), 1);
+        }
+        x.update(1, from_present->apply(inverse->apply(present)), 1);
+        return x;
+      });
+  return {generator.family().combination(generator.family().weights(values, shift).real()),
+          preconditioner, small.exact};
+}
+
+}  // namespace
+
+SystemFactory sparse_systems(const Model& model, const Layout& layout,
+                             const LinearOptions& options) {
+  return [&model, layout, options](std::span<const double> values, Complex shift) {
+    return precondition(characteristic_matrix(model, values, shift),
+                        layout.with_rows_per_state(shift.imag() == 0 ? 1 : 2), options);
+  };
+}
+
+SystemFactory generator_systems(const Generator& generator, const LinearOptions& options) {
+  return [&generator, options](std::span<const double> values, Complex shift) {
+    return generator_system(generator, values, shift.real(), options);
+  };
+}
+
+ShiftedInverse::ShiftedInverse(const SystemFactory& factory, const Layout& layout,
+                               std::span<const double> values, Complex shift, double nudge,
+                               PassedSettings belos_settings, LinearWork& work)
+    : shift_(shift), belos_settings_(std::move(belos_settings)), work_(&work) {
+  constexpr int kAttempts = 8;
+  const Layout packed = shift.imag() == 0 ? layout : layout.with_rows_per_state(2);
+  for (int attempt = 0; attempt < kAttempts; ++attempt, shift_ += nudge, nudge *= 10) {
+    try {
+      ++work.factorizations;
+      system_ = factory(values, shift_);
+      // Rounding can hide a zero pivot, but then the solution does not solve the system.
+      if (!system_.exact || solves_a_trial(system_, packed, {})) return;
+    } catch (const SingularMatrix&) {
+      // The next shift is further away.
+    }
+  }
+  throw SingularMatrix("the characteristic matrix is singular at every shift");
+}
+
+MultiVector ShiftedInverse::solve_packed(const MultiVector& b, double tolerance) const {
+  const LinearSolution solution = solve_with_belos(system_, b, tolerance, belos_settings_);
+  work_->iterations += solution.iterations;
+  return solution.x;
+}
+
+MultiVector ShiftedInverse::solve(const MultiVector& b, double tolerance) const {
+  if (shift_.imag() == 0 || b.columns() == 0) return solve_packed(b, tolerance);
+  const MultiVector x = solve_packed(pack_complex(b, {b.layout(), b.columns()}), tolerance);
+  return real_part(x).joined(imaginary_part(x));
+}
+
+MultiVector pack_complex(const MultiVector& real, const MultiVector& imaginary) {
+  MultiVector packed = make_blockwise_operator(Vector::Unit(2, 0))->apply(real);
+  packed.update(1, make_blockwise_operator(Vector::Unit(2, 1))->apply(imaginary), 1);
+  return packed;
+}
+
+MultiVector real_part(const MultiVector& packed) {
+  return make_blockwise_operator(Vector::Unit(2, 0).transpose())->apply(packed);
+}
+
+MultiVector imaginary_part(const MultiVector& packed) {
+  return make_blockwise_operator(Vector::Unit(2, 1).transpose())->apply(packed);
+}
+
+}  // namespace rightmost::detail

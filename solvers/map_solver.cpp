@@ -1,0 +1,144 @@
+#include "solvers/map_solver.hpp"
+
+#include <fmt/core.h>
+
+#include <chrono>
+
+#include "rightmost/error.hpp"
+#include "solvers/methods/choose_method.hpp"
+#include "solvers/methods/pointwise.hpp"
+#include "solvers/methods/shared_space_method.hpp"
+#include "solvers/methods/track.hpp"
+#include "solvers/statistics.hpp"
+
+namespace rightmost::detail {
+namespace {
+
+Problem bound(Problem problem) {
+  check_values(problem.model, problem.parameters);
+  problem.model = bind_fixed(problem.model, problem.parameters);
+  return problem;
+}
+
+std::unique_ptr<PreparedModel> prepare_roots(const Model& model) {
+  if (model.kind == ModelKind::matrix || model.own_rows) return nullptr;
+  return std::make_unique<PreparedModel>(model);
+}
+
+void explain_failures(const Problem& problem, const PreparedModel* roots, MapState& map) {
+  for (Index point = 0; point < std::ssize(map.points) && roots != nullptr; ++point) {
+    if (!map.has(point, kIllPosed)) continue;
+    map.summary.warnings.push_back(
+        fmt::format("the model is ill-posed at {}: {}", problem.parameters.describe(point),
+                    why_ill_posed(*roots, problem.parameters.values_at(point))));
+    break;
+  }
+  for (Index point = 0; point < std::ssize(map.points); ++point) {
+    if (map.points[point].status != Status::failed || map.has(point, kIllPosed)) continue;
+    map.summary.warnings.push_back(
+        fmt::format("{}, first at {}",
+                    map.has(point, kCounted)
+                        ? "the roots could not be counted or told apart in double precision"
+                        : "the method did not converge",
+                    problem.parameters.describe(point)));
+    break;
+  }
+}
+
+}  // namespace
+
+MapSolver::MapSolver(Problem problem, const Communicator& ranks)
+    : problem_(bound(std::move(problem))),
+      ranks_(ranks),
+      roots_(prepare_roots(problem_.model)),
+      method_(choose_method(problem_, roots_.get())) {}
+
+MapSolver::~MapSolver() {
+  if (!sparse_) return;
+  const auto lock = lock_trilinos();
+  sparse_.reset();
+}
+
+const PreparedModel* MapSolver::roots() const {
+  return roots_ && roots_->is_countable() ? roots_.get() : nullptr;
+}
+
+Communicator MapSolver::row_ranks() const {
+  const Model& model = problem_.model;
+  return model.own_rows || problem_.options.distributes_rows(model.size) ? ranks_ : Communicator();
+}
+
+SharedSpaceMethod& MapSolver::sparse() {
+  if (!sparse_)
+    sparse_ = std::make_unique<SharedSpaceMethod>(problem_, method_, roots(), row_ranks());
+  return *sparse_;
+}
+
+void MapSolver::set_design(std::span<const double> design) {
+  problem_.parameters.set_design(design);
+  check_values(problem_.model, problem_.parameters);
+}
+
+void MapSolver::answer_points(const Execution& execution, MapState& map) {
+  if (method_ == Method::pointwise && is_dense_at_a_point(problem_, roots())) {
+    return solve_dense_points(problem_, roots(), execution, map);
+  }
+  const auto lock = lock_trilinos();
+  sparse().solve(execution, map);
+}
+
+void MapSolver::solve(const Execution& execution, MapState& map) {
+  const auto start = std::chrono::steady_clock::now();
+  const BlasThreads blas(execution.thread_count());
+  const bool verify = problem_.options.verify;
+  map.summary.method = name_of(method_);
+  if (method_ != Method::track) answer_points(execution, map);
+  // For the systems that need delay-pra, a count at every point would cost far more than the map.
+  const bool count_all =
+      roots() != nullptr && (method_ != Method::delay_pra || roots()->is_cheap_to_count());
+  if (method_ == Method::track || (verify && count_all)) track(problem_, *roots(), execution, map);
+  if (!verify) {
+    for (PointResult& point : map.points) point.status = std::max(point.status, Status::converged);
+  }
+  explain_failures(problem_, roots(), map);
+  summarize(problem_.parameters, map);
+  map.summary.seconds =
+      std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
+
+Index MapSolver::subspace_rows() {
+  if (!has_search_space()) return 0;
+  const auto lock = lock_trilinos();
+  return sparse().subspace_rows();
+}
+
+Matrix MapSolver::subspace() {
+  if (!has_search_space() || !sparse_) return {};
+  const auto lock = lock_trilinos();
+  return sparse().subspace();
+}
+
+void MapSolver::start_from(const Matrix& basis, const std::string& place) {
+  if (!has_search_space()) {
+    throw InputError(place,
+                     fmt::format("the method {} has no subspace to start from", name_of(method_)));
+  }
+  const auto lock = lock_trilinos();
+  sparse().start_from(basis, place);
+}
+
+void summarize(const ParameterSet& parameters, MapState& map) {
+  Summary& summary = map.summary;
+  summary.points = std::ssize(map.points);
+  summary.verified = summary.converged = summary.failed = summary.repaired = 0;
+  for (Index point = 0; point < summary.points; ++point) {
+    const Status status = map.points[point].status;
+    ++(status == Status::verified
+           ? summary.verified
+           : (status == Status::converged ? summary.converged : summary.failed));
+    if (map.has(point, kRepaired)) ++summary.repaired;
+  }
+  summary.statistics = statistics_of(map.points, parameters);
+}
+
+}  // namespace rightmost::detail

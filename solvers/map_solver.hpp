@@ -1,0 +1,65 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <span>
+
+#include "models/dense.hpp"
+#include "solvers/parallel.hpp"
+#include "solvers/problem.hpp"
+
+namespace rightmost::detail {
+
+class PreparedModel;
+class SharedSpaceMethod;
+
+/// Makes maps of one problem by the method that suits it. Search spaces and factorizations stay
+/// from map to map, so a map at a nearby design is cheap.
+class MapSolver {
+ public:
+  /// Throws InputError if the problem cannot be solved as asked.
+  MapSolver(Problem problem, const Communicator& ranks);
+  ~MapSolver();
+  MapSolver(const MapSolver&) = delete;
+  MapSolver& operator=(const MapSolver&) = delete;
+
+  /// With the fixed parameters folded into the model.
+  [[nodiscard]] const Problem& problem() const { return problem_; }
+  [[nodiscard]] Method method() const { return method_; }
+  /// Null unless the model is a delay system whose roots can be counted.
+  [[nodiscard]] const PreparedModel* roots() const;
+  /// The ranks that share the rows of long vectors.
+  [[nodiscard]] Communicator row_ranks() const;
+
+  /// Throws InputError if a coefficient is not finite or a delay is negative at this design.
+  void set_design(std::span<const double> design);
+
+  /// Completes `map`. If the run is cancelled, the map keeps what was finished.
+  void solve(const Execution& execution, MapState& map);
+
+  [[nodiscard]] bool has_search_space() const {
+    return method_ != Method::track && method_ != Method::pointwise;
+  }
+  /// The length of the vectors of the search space; 0 without one.
+  [[nodiscard]] Index subspace_rows();
+  /// The basis of the search space; empty for a method without one.
+  [[nodiscard]] Matrix subspace();
+  /// Throws InputError, naming `place`, if the method has no space of that many rows.
+  void start_from(const Matrix& basis, const std::string& place);
+
+ private:
+  /// The part that works on long vectors; made on first use, under lock_trilinos().
+  SharedSpaceMethod& sparse();
+  void answer_points(const Execution& execution, MapState& map);
+
+  Problem problem_;
+  Communicator ranks_;
+  std::unique_ptr<PreparedModel> roots_;
+  Method method_;
+  std::unique_ptr<SharedSpaceMethod> sparse_;
+};
+
+/// Fills in the counts and the statistics of the summary from the points.
+void summarize(const ParameterSet& parameters, MapState& map);
+
+}  // namespace rightmost::detail

@@ -1,0 +1,133 @@
+#include "solvers/methods/choose_method.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "rightmost/error.hpp"
+#include "solvers/methods/probe_points.hpp"
+#include "solvers/methods/track.hpp"
+#include "solvers/pointwise/dense_points.hpp"
+
+namespace rightmost::detail {
+namespace {
+
+constexpr Index kProbes = 9;
+
+double dense_work(const Problem& problem, int size) {
+  return static_cast<double>(problem.parameters.size()) * std::pow(size, 3);
+}
+
+[[noreturn]] void refuse(const Problem& problem, Method method, const std::string& reason,
+                         Method better) {
+  throw InputError(problem.options.method_place,
+                   fmt::format("the method {} does not fit this model: {}; use {}, or auto",
+                               name_of(method), reason, name_of(better)));
+}
+
+Method choose_for_matrix(const Problem& problem) {
+  const Method asked = problem.options.method;
+  const int size = problem.model.size;
+  const bool dominant = problem.target.kind == Target::Kind::dominant;
+  const bool few = problem.parameters.size() <= 3 && problem.parameters.design().empty();
+  const bool small = size <= 24 || (size <= kLargestDense && dense_work(problem, size) <= 2e9);
+  const Method best =
+      few || small ? Method::pointwise : (dominant ? Method::pra : Method::shift_invert_pra);
+  if (asked == Method::track || asked == Method::delay_pra) {
+    refuse(problem, asked, "it is for delay systems, and this is a matrix problem", best);
+  }
+  if (asked == Method::shift_invert_pra && dominant) {
+    refuse(problem, asked, "the dominant eigenvalue is not near any shift", Method::pra);
+  }
+  return asked == Method::automatic ? best : asked;
+}
+
+struct DelayTraits {
+  bool countable = false;
+  bool neutral = false;
+  bool singular_mass = false;
+  bool varying_delays = false;
+};
+
+bool mass_has_empty_line(const Model& model) {
+  std::vector<bool> rows(model.size, false);
+  std::vector<bool> columns(model.size, false);
+  for (const Term& term : model.terms) {
+    if (!term.derivative || !term.delay.is_zero()) continue;
+    for (const auto& entry : term.matrix.entries) rows[entry.row] = columns[entry.column] = true;
+  }
+  return !model.own_rows && (std::count(rows.begin(), rows.end(), false) > 0 ||
+                             std::count(columns.begin(), columns.end(), false) > 0);
+}
+
+/// Refuses a model that is ill-posed at most points; single points just fail.
+DelayTraits examine(const Problem& problem, const PreparedModel* roots) {
+  const Model& model = problem.model;
+  DelayTraits traits{roots != nullptr && roots->is_countable(), model.has_delayed_derivative(),
+                     mass_has_empty_line(model),
+                     std::any_of(model.terms.begin(), model.terms.end(),
+                                 [](const Term& term) { return !term.delay.constant(); })};
+  if (roots == nullptr || !traits.countable || model.has_identity_mass()) return traits;
+
+  const std::vector<Index> points = probe_points(problem, kProbes);
+  std::size_t ill_posed = 0;
+  std::string reason;
+  for (const Index point : points) {
+    const std::vector<double> values = problem.parameters.values_at(point);
+    if (std::string why = why_ill_posed(*roots, values); !why.empty()) {
+      ++ill_posed;
+      reason = std::move(why);
+    } else if (std::isfinite(
+                   RootFinder(*roots, problem.options.tolerance).essential_abscissa(values))) {
+      traits.neutral = true;
+    }
+  }
+  if (2 * ill_posed > points.size())
+    throw InputError(model.place, "the model is ill-posed: " + reason);
+  return traits;
+}
+
+Method choose_for_delays(const Problem& problem, const PreparedModel* roots) {
+  const DelayTraits traits = examine(problem, roots);
+  const int size = roots == nullptr ? problem.model.size : roots->largest_subsystem();
+  const bool projectable = !traits.neutral && !traits.singular_mass;
+  if (!traits.countable && !projectable) {
+    throw InputError(
+        problem.model.place,
+        fmt::format("a neutral system, or one with a singular mass matrix, can have at "
+                    "most {} coupled states, and this one has {}",
+                    PreparedModel::kLargestCountable, size));
+  }
+  const bool cheap_to_count = roots != nullptr && traits.countable &&
+                              (roots->is_cheap_to_count() || dense_work(problem, size) <= 2e8);
+  const Method best =
+      cheap_to_count || !projectable || problem.model.kind == ModelKind::quasipolynomial
+          ? Method::track
+          : Method::delay_pra;
+  const Method asked = problem.options.method;
+  const auto refuse_if = [&](bool condition, const std::string& reason) {
+    if (condition) refuse(problem, asked, reason, best);
+  };
+  refuse_if(asked == Method::pra,
+            "the outermost eigenvalues of a discretized generator are spurious");
+  refuse_if(asked == Method::track && !traits.countable,
+            fmt::format("it counts on dense matrices, and {} states are coupled", size));
+  refuse_if(asked != Method::track && asked != Method::automatic && traits.neutral,
+            "the system is neutral, and its strong abscissa need not be a root");
+  refuse_if(asked == Method::delay_pra && traits.singular_mass,
+            "a projection does not keep the structure of a singular mass matrix");
+  refuse_if(asked == Method::shift_invert_pra && traits.varying_delays,
+            "a delay depends on a parameter that varies, so there is no one generator");
+  refuse_if(asked == Method::shift_invert_pra && problem.options.shift.value_or(0).imag() != 0,
+            "on a generator it takes a real shift only");
+  return asked == Method::automatic ? best : asked;
+}
+
+}  // namespace
+
+Method choose_method(const Problem& problem, const PreparedModel* roots) {
+  return problem.model.kind == ModelKind::matrix ? choose_for_matrix(problem)
+                                                 : choose_for_delays(problem, roots);
+}
+
+}  // namespace rightmost::detail

@@ -1,0 +1,133 @@
+#include "solvers/methods/pointwise.hpp"
+
+#include <algorithm>
+
+#include "solvers/dense/low_rank.hpp"
+#include "solvers/linear/preconditioners.hpp"
+#include "solvers/methods/pra_variants.hpp"
+#include "solvers/pointwise/dense_points.hpp"
+#include "solvers/pointwise/extreme_eigenvalue.hpp"
+#include "solvers/roots/null_vectors.hpp"
+
+namespace rightmost::detail {
+namespace {
+
+std::vector<double> term_values(const Model& model, std::span<const double> values) {
+  TermValues terms;
+  terms.evaluate(model, values);
+  terms.coefficients.insert(terms.coefficients.end(), terms.delays.begin(), terms.delays.end());
+  return terms.coefficients;
+}
+
+bool are_close(const std::vector<double>& first, const std::vector<double>& second) {
+  return std::equal(first.begin(), first.end(), second.begin(), second.end(),
+                    [](double a, double b) {
+                      return std::abs(a - b) <= 0.5 * std::max(std::abs(a), std::abs(b));
+                    });
+}
+
+}  // namespace
+
+Eigenpair dense_eigenpair(const SparseProblem& sparse, std::span<const double> values,
+                          Complex value) {
+  ComplexMatrix characteristic;
+  system_at(sparse.problem.model, values).evaluate(value, characteristic);
+  const Matrix parts = real_and_imaginary(null_vectors(characteristic).right);
+  return {value, 0, 0, MultiVector::from_host(sparse.family.layout, parts)};
+}
+
+PointSpectrum PointSolver::solve(Index point, std::optional<Complex> estimate,
+                                 const MultiVector& warm) {
+  const Problem& problem = sparse_->problem;
+  const std::vector<double> values = problem.parameters.values_at(point);
+  try {
+    if (problem.model.kind != ModelKind::matrix) return solve_delay_system(point);
+    if (is_dense_at_a_point(problem, nullptr)) return solve_densely(values);
+    return extreme_eigenvalue(*sparse_, values, tolerance_, estimate, warm);
+  } catch (const SingularMatrix&) {
+    return {};
+  }
+}
+
+PointSpectrum PointSolver::solve_densely(std::span<const double> values) {
+  const PointResult result = dense_eigenvalue(sparse_->problem, values);
+  if (result.status == Status::failed) return {};
+  return {{dense_eigenpair(*sparse_, values, {result.real, result.imag})}};
+}
+
+PointSpectrum PointSolver::solve_delay_system(Index point) {
+  const ParameterSet single = sparse_->problem.parameters.only(point);
+  const std::vector<double> values = single.values_at(0);
+  const std::vector<double> terms = term_values(sparse_->problem.model, values);
+  if (!remember_ || memory_.size() > 16) memory_.clear();
+  Memory& memory = memory_[point];
+  if (!memory.loop || !are_close(memory.start, terms)) {
+    memory = {make_single_point_delay_pra(*sparse_, values, tolerance_), terms};
+  }
+
+  MapState state(1);
+  const Execution execution{1, sparse_->family.layout.communicator(), nullptr, nullptr};
+  memory.loop->run(single, execution, state);
+  if (state.points[0].status == Status::failed) return {};
+  return {{memory.loop->eigenpair(values, state.value(0))}};
+}
+
+bool is_dense_at_a_point(const Problem& problem, const PreparedModel* roots) {
+  constexpr int kLargestCollocated = 40;
+  if (problem.model.kind == ModelKind::matrix) return problem.model.size <= kLargestDense;
+  return roots != nullptr && roots->is_countable() &&
+         (problem.model.size <= kLargestCollocated || !problem.model.has_identity_mass());
+}
+
+void solve_dense_points(const Problem& problem, const PreparedModel* roots,
+                        const Execution& execution, MapState& map) {
+  solve_points(execution, map.lacking(kAnswered, problem.parameters), 64, map,
+               [&](std::span<const Index> chunk, Pace& pace) {
+                 std::optional<RootFinder> finder;
+                 if (roots != nullptr) finder.emplace(*roots, problem.options.tolerance);
+                 for (const Index point : chunk) {
+                   if (!pace.keep_going()) return;
+                   const std::vector<double> values = problem.parameters.values_at(point);
+                   try {
+                     map.points[point] = finder ? collocated_root(problem, *finder, values)
+                                                : dense_eigenvalue(problem, values);
+                   } catch (const IllPosed&) {
+                     map.set(point, kIllPosed);
+                   }
+                   map.set(point, kAnswered);
+                 }
+               });
+}
+
+void solve_sparse_points(SparseProblem& sparse, const Execution& execution, MapState& map) {
+  const double tolerance = sparse.problem.options.tolerance;
+  PointSolver solver(sparse, tolerance, false);
+  // Ranks that share the rows must all be at the same point. Trilinos serves one thread.
+  const bool shared_rows = sparse.family.layout.communicator().size() > 1;
+  Execution sequential = shared_rows ? execution.alone() : execution;
+  sequential.threads = 1;
+  solve_points(sequential, map.lacking(kAnswered, sparse.problem.parameters), 8, map,
+               [&](std::span<const Index> chunk, Pace& pace) {
+                 std::optional<Complex> estimate;
+                 MultiVector warm;
+                 for (const Index point : chunk) {
+                   if (shared_rows) execution.check_in(0);
+                   if (!pace.keep_going()) return;
+                   const PointSpectrum spectrum = solver.solve(point, estimate, warm);
+                   map.points[point] = {};
+                   map.set(point, kAnswered);
+                   if (spectrum.leading.empty()) continue;
+                   const Eigenpair& best = spectrum.leading[0];
+                   const bool converged = spectrum.complete && best.residual <= tolerance;
+                   map.points[point] = {best.value.real(), best.value.imag(), best.residual,
+                                        converged ? Status::converged : Status::failed};
+                   estimate = best.value;
+                   warm = spectrum.leading.size() > 1
+                              ? best.vectors.joined(spectrum.leading[1].vectors)
+                              : best.vectors;
+                 }
+                 if (shared_rows && execution.milestone) execution.milestone(map);
+               });
+}
+
+}  // namespace rightmost::detail

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <optional>
+
+#include "solvers/pra/pra_loop.hpp"
+#include "solvers/roots/root_finder.hpp"
+#include "solvers/sparse_problem.hpp"
+
+namespace rightmost::detail {
+
+/// Solves the full problem at single points, sharing nothing with a map's search space.
+class PointSolver {
+ public:
+  /// With `remember`, the work on a large delay system is kept for the next solve at that point.
+  PointSolver(SparseProblem& sparse, double tolerance, bool remember)
+      : sparse_(&sparse), tolerance_(tolerance), remember_(remember) {}
+
+  PointSpectrum solve(Index point, std::optional<Complex> estimate, const MultiVector& warm);
+
+ private:
+  PointSpectrum solve_densely(std::span<const double> values);
+  PointSpectrum solve_delay_system(Index point);
+
+  struct Memory {
+    std::unique_ptr<PraLoop> loop;
+    /// The coefficients and delays that the loop was started for.
+    std::vector<double> start;
+  };
+
+  SparseProblem* sparse_;
+  double tolerance_;
+  bool remember_;
+  std::map<Index, Memory> memory_;
+};
+
+/// The eigenvector of a small model for a known eigenvalue.
+Eigenpair dense_eigenpair(const SparseProblem& sparse, std::span<const double> values,
+                          Complex value);
+
+/// Whether `pointwise` solves this problem with dense matrices.
+bool is_dense_at_a_point(const Problem& problem, const PreparedModel* roots);
+
+/// The method `pointwise` on the points without an answer, with dense matrices or sparse ones.
+void solve_dense_points(const Problem& problem, const PreparedModel* roots,
+                        const Execution& execution, MapState& map);
+void solve_sparse_points(SparseProblem& sparse, const Execution& execution, MapState& map);
+
+}  // namespace rightmost::detail

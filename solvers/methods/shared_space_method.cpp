@@ -1,0 +1,95 @@
+#include "solvers/methods/shared_space_method.hpp"
+
+#include <fmt/core.h>
+
+#include "rightmost/error.hpp"
+#include "solvers/linear/preconditioners.hpp"
+#include "solvers/methods/pra_variants.hpp"
+
+namespace rightmost::detail {
+
+SharedSpaceMethod::SharedSpaceMethod(const Problem& problem, Method method,
+                                     const PreparedModel* roots, const Communicator& row_ranks)
+    : sparse_(problem, row_ranks),
+      roots_(roots),
+      spot_check_(sparse_,
+                  problem.model.size <= PreparedModel::kLargestCountable ? roots : nullptr) {
+  if (method == Method::pra) {
+    loop_ = make_plain_pra(sparse_);
+  } else if (method == Method::delay_pra) {
+    loop_ = make_delay_pra(sparse_);
+  } else if (method == Method::shift_invert_pra && problem.model.kind == ModelKind::matrix) {
+    loop_ = make_shift_invert_pra(sparse_);
+  } else if (method == Method::shift_invert_pra) {
+    const GeneratorPlan plan = plan_generator(problem, roots);
+    loop_ = make_generator_pra(problem, generator_.emplace(problem.model, plan.degree, row_ranks),
+                               plan, sparse_.work);
+  }
+}
+
+void SharedSpaceMethod::solve(const Execution& execution, MapState& map) {
+  const Problem& problem = sparse_.problem;
+  sparse_.work = {};
+  if (!loop_) {
+    solve_sparse_points(sparse_, execution, map);
+  } else {
+    try {
+      loop_->run(problem.parameters, execution, map);
+    } catch (const SingularMatrix& error) {
+      throw InputError(problem.model.place,
+                       fmt::format("the model is ill-posed: {}", error.what()));
+    }
+    if (problem.options.verify) guard(execution, map);
+    if (problem.options.verify && problem.options.method == Method::automatic)
+      solve_failures_pointwise(execution, map);
+  }
+  map.summary.linear_iterations = sparse_.work.iterations;
+  map.summary.factorizations = sparse_.work.factorizations;
+  map.summary.nodes = generator_ ? generator_->mesh().size() - 1 : 0;
+}
+
+void SharedSpaceMethod::guard(const Execution& execution, MapState& map) {
+  // A count at every point follows, and is the better guard.
+  if (roots_ != nullptr && (generator_ || roots_->is_cheap_to_count())) return;
+  if (spot_check_.run(loop(), execution, map)) return;
+  map.summary.warnings.emplace_back(
+      "a spot check found an eigenvalue that the shared space could not take up, so its answers "
+      "are discarded");
+  for (PointResult& point : map.points) {
+    if (point.status == Status::converged) point.status = Status::failed;
+  }
+}
+
+void SharedSpaceMethod::solve_failures_pointwise(const Execution& execution, MapState& map) {
+  std::vector<Index> failed;
+  for (Index point = 0; point < std::ssize(map.points); ++point) {
+    if (map.points[point].status != Status::failed) continue;
+    failed.push_back(point);
+    map.set(point, kAnswered, false);
+  }
+  if (failed.empty()) return;
+  map.summary.warnings.push_back(fmt::format("{} points that {} left open were solved one by one",
+                                             failed.size(), map.summary.method));
+  solve_sparse_points(sparse_, execution, map);
+  for (const Index point : failed)
+    map.set(point, kRepaired, map.points[point].status != Status::failed);
+}
+
+Matrix SharedSpaceMethod::subspace() const {
+  return loop_->space().lift(loop_->space().basis()).to_host();
+}
+
+void SharedSpaceMethod::start_from(const Matrix& basis, const std::string& place) {
+  const Layout& layout = loop_->space().family().layout;
+  if (basis.rows() != layout.rows()) {
+    throw InputError(
+        place,
+        fmt::format("the subspace has vectors of length {}, but the method works with length {}{}",
+                    basis.rows(), layout.rows(),
+                    generator_ ? "; solver.nodes must be the same" : ""));
+  }
+  MapState none;
+  loop_->enlarge(MultiVector::from_host(layout, basis), none);
+}
+
+}  // namespace rightmost::detail

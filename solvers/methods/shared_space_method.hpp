@@ -1,0 +1,38 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "solvers/methods/spot_check.hpp"
+
+namespace rightmost::detail {
+
+/// A method that works on long vectors, with all that it keeps between maps: one of the PRA
+/// variants under the guard of spot checks, or `pointwise` on a large problem.
+class SharedSpaceMethod {
+ public:
+  /// `problem` and `roots` must outlive it; `roots` is null if the system cannot be counted.
+  SharedSpaceMethod(const Problem& problem, Method method, const PreparedModel* roots,
+                    const Communicator& row_ranks);
+
+  void solve(const Execution& execution, MapState& map);
+
+  [[nodiscard]] Index subspace_rows() const { return loop_->space().family().layout.rows(); }
+  [[nodiscard]] Matrix subspace() const;
+  void start_from(const Matrix& basis, const std::string& place);
+
+ private:
+  /// Null unless the method has a search space made of the model's own vectors.
+  [[nodiscard]] PraLoop* loop() const { return generator_ ? nullptr : loop_.get(); }
+
+  void guard(const Execution& execution, MapState& map);
+  void solve_failures_pointwise(const Execution& execution, MapState& map);
+
+  SparseProblem sparse_;
+  const PreparedModel* roots_;
+  std::optional<Generator> generator_;
+  std::unique_ptr<PraLoop> loop_;
+  SpotCheck spot_check_;
+};
+
+}  // namespace rightmost::detail

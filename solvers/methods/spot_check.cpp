@@ -1,0 +1,164 @@
+#include "solvers/methods/spot_check.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "solvers/methods/probe_points.hpp"
+
+namespace rightmost::detail {
+namespace {
+
+/// A check need only tell branches apart, which takes far fewer digits than the map.
+constexpr double kCheckTolerance = 1e-6;
+constexpr int kMostRounds = 4;
+
+double merit_spread(const Target& target, const MapState& map) {
+  double least = kInfinity;
+  double most = -kInfinity;
+  for (Index point = 0; point < std::ssize(map.points); ++point) {
+    if (map.points[point].status == Status::failed) continue;
+    least = std::min(least, target.merit(map.value(point)));
+    most = std::max(most, target.merit(map.value(point)));
+  }
+  return std::max(most - least, 0.0);
+}
+
+/// Runs the loop again, and marks the points whose answer improves.
+void remake(PraLoop& loop, const Problem& problem, bool from_scratch, const Execution& execution,
+            MapState& map) {
+  const std::vector<PointResult> before = map.points;
+  for (Index point = 0; from_scratch && point < std::ssize(before); ++point)
+    map.set(point, kAnswered, false);
+  loop.run(problem.parameters, execution, map);
+  for (Index point = 0; point < std::ssize(before); ++point) {
+    if (before[point].status == Status::failed || map.points[point].status == Status::failed)
+      continue;
+    const Complex old(before[point].real, before[point].imag);
+    const double gain = problem.target.merit(map.value(point)) - problem.target.merit(old);
+    const double rounding =
+        std::max(kCheckTolerance, 100 * problem.options.tolerance) * modulus(old);
+    if (gain > rounding) map.set(point, kRepaired);
+    // A restart may have cost the space a branch that it had before.
+    if (gain < -rounding) map.points[point] = before[point];
+  }
+}
+
+/// Other points for each round: a branch that was missed once may have company.
+std::vector<Index> further_points(const ParameterSet& parameters, Index count, int round) {
+  std::vector<Index> points;
+  for (Index i = 0; i < std::min(count, parameters.size()); ++i) {
+    const double share =
+        std::fmod(0.6180339887498949 * static_cast<double>(round * count + i + 1), 1.0);
+    points.push_back(static_cast<Index>(share * static_cast<double>(parameters.size())));
+  }
+  return points;
+}
+
+}  // namespace
+
+SpotCheck::SpotCheck(SparseProblem& sparse, const PreparedModel* roots)
+    : sparse_(&sparse),
+      roots_(roots),
+      solver_(sparse, kCheckTolerance, !sparse.problem.parameters.design().empty()) {}
+
+Index SpotCheck::check_count() const {
+  const Index size = sparse_->problem.model.size;
+  return sparse_->problem.options.spot_checks.value_or(
+      static_cast<int>(std::clamp<Index>(70'000 / size, size < 100'000 ? 3 : 2, 12)));
+}
+
+SpotCheck::Finding SpotCheck::examine(Index point, const MapState& map) {
+  const auto estimate =
+      map.points[point].status == Status::failed ? std::nullopt : std::optional(map.value(point));
+  if (roots_ == nullptr) return {point, solver_.solve(point, estimate, {}), std::nullopt};
+  const std::vector<double> values = sparse_->problem.parameters.values_at(point);
+  try {
+    const PointResult result = RootFinder(*roots_, sparse_->problem.options.tolerance)
+                                   .rightmost(values, estimate)
+                                   .result();
+    if (result.status == Status::verified) {
+      return {point, {{dense_eigenpair(*sparse_, values, {result.real, result.imag})}}, result};
+    }
+  } catch (const IllPosed&) {
+    // Nothing to compare with.
+  }
+  return {point, {}, std::nullopt};
+}
+
+bool SpotCheck::contradicts(const Finding& finding, const MapState& map) const {
+  if (finding.spectrum.leading.empty() || map.points[finding.point].status == Status::failed)
+    return false;
+  const Problem& problem = sparse_->problem;
+  const Eigenpair& best = finding.spectrum.leading[0];
+  const double gain =
+      problem.target.merit(best.value) - problem.target.merit(map.value(finding.point));
+  // Both values may be off by their residual times a condition number.
+  constexpr double kCondition = 100;
+  return gain >
+         kCondition * (best.error + map.points[finding.point].residual * modulus(best.value)) +
+             1e-9 * modulus(best.value);
+}
+
+MultiVector SpotCheck::missing_vectors(const Finding& finding, const SearchSpace& space,
+                                       const MapState& map) const {
+  const Target& target = sparse_->problem.target;
+  const auto& leading = finding.spectrum.leading;
+  MultiVector missing(space.family().layout, 0);
+  for (const Eigenpair& pair : leading) {
+    const bool is_first = &pair == leading.data();
+    const bool overruling = is_first && (contradicts(finding, map) ||
+                                         map.points[finding.point].status == Status::failed);
+    const bool outside = space.project(pair.vectors).norm() < 0.95 * pair.vectors.norms().norm();
+    const double behind = target.merit(leading[0].value) - target.merit(pair.value);
+    if (overruling ||
+        (outside && behind <= std::max(merit_spread(target, map), 0.1 * modulus(pair.value)))) {
+      missing = missing.joined(pair.vectors);
+    }
+  }
+  return missing;
+}
+
+bool SpotCheck::run(PraLoop* loop, const Execution& execution, MapState& map) {
+  const Problem& problem = sparse_->problem;
+  std::vector<Finding> findings;
+  std::vector<Index> points = probe_points(problem, check_count());
+  Index inconclusive = 0;
+  for (int round = 0; round < kMostRounds && !points.empty(); ++round) {
+    MultiVector missing(sparse_->family.layout, 0);
+    Index contradicted = 0;
+    for (const Index point : points) {
+      execution.check_in(1);
+      const Finding& finding = findings.emplace_back(examine(point, map));
+      inconclusive += finding.spectrum.leading.empty() || !finding.spectrum.complete ? 1 : 0;
+      contradicted += contradicts(finding, map) ? 1 : 0;
+      if (loop != nullptr) missing = missing.joined(missing_vectors(finding, loop->space(), map));
+    }
+    map.summary.spot_checks += std::ssize(points);
+    map.summary.disagreements += contradicted;
+    if (loop == nullptr || missing.columns() == 0) break;
+    loop->enlarge(missing, map);
+    remake(*loop, problem, contradicted > 0, execution, map);
+    points = further_points(problem.parameters, contradicted > 0 ? check_count() : 0, round);
+  }
+
+  if (map.summary.disagreements > 0) {
+    map.summary.warnings.push_back(
+        fmt::format("{} of {} spot checks found a better eigenvalue than the shared space had; the "
+                    "space was enlarged and the map made again",
+                    map.summary.disagreements, map.summary.spot_checks));
+  }
+  if (inconclusive > 0) {
+    map.summary.warnings.push_back(fmt::format("{} of {} spot checks were inconclusive",
+                                               inconclusive, map.summary.spot_checks));
+  }
+  const bool agreed = std::none_of(findings.begin(), findings.end(), [&](const Finding& finding) {
+    return contradicts(finding, map);
+  });
+  for (const Finding& finding : findings) {
+    if (finding.verified) map.points[finding.point] = *finding.verified;
+  }
+  return agreed;
+}
+
+}  // namespace rightmost::detail

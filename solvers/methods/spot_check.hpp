@@ -1,0 +1,38 @@
+#pragma once
+
+#include "solvers/methods/pointwise.hpp"
+
+namespace rightmost::detail {
+
+/// Guards a map from a shared space against branches that the space never saw, by solving a few
+/// points on their own. What they find enlarges the space, and the map is made again.
+class SpotCheck {
+ public:
+  /// With `roots`, the points are solved and counted on the full characteristic matrix.
+  SpotCheck(SparseProblem& sparse, const PreparedModel* roots);
+
+  /// `loop` is null if its space cannot take the model's eigenvectors. Returns false if a
+  /// disagreement remains; then no answer of the map can be trusted.
+  bool run(PraLoop* loop, const Execution& execution, MapState& map);
+
+ private:
+  struct Finding {
+    Index point;
+    PointSpectrum spectrum;
+    /// The answer, if a count of the full system stands behind it.
+    std::optional<PointResult> verified;
+  };
+
+  Finding examine(Index point, const MapState& map);
+  [[nodiscard]] bool contradicts(const Finding& finding, const MapState& map) const;
+  /// The eigenvectors of a finding that the space lacks, and that may lead somewhere.
+  [[nodiscard]] MultiVector missing_vectors(const Finding& finding, const SearchSpace& space,
+                                            const MapState& map) const;
+  [[nodiscard]] Index check_count() const;
+
+  SparseProblem* sparse_;
+  const PreparedModel* roots_;
+  PointSolver solver_;
+};
+
+}  // namespace rightmost::detail

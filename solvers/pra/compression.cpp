@@ -1,0 +1,114 @@
+#include "solvers/pra/compression.hpp"
+
+#include <algorithm>
+#include <optional>
+
+#include "models/product_form.hpp"
+#include "solvers/dense/lapack.hpp"
+#include "solvers/dense/low_rank.hpp"
+#include "solvers/pra/tensor_train.hpp"
+
+namespace rightmost::detail {
+namespace {
+
+/// The paper's W_U after orthogonalization: (I - V V^T) [A_1 V U, ..., A_m V U].
+Matrix images_outside(const SearchSpace& space, const Matrix& u) {
+  const Index dimension = space.dimension();
+  Matrix images(space.images().rows(), space.family().count() * u.cols());
+  for (Index i = 0; i < space.family().count(); ++i) {
+    images.middleCols(i * u.cols(), u.cols()) =
+        space.images().middleCols(i * dimension, dimension) * u;
+  }
+  for (int pass = 0; pass < 2; ++pass)
+    images -= space.basis() * (space.basis().transpose() * images);
+  return images;
+}
+
+/// The axis that a factor varies along: -1 for none, and nothing for several.
+std::optional<Index> axis_of(const Expression& factor, const ParameterSet& parameters) {
+  Index found = -1;
+  const std::vector<int> used = factor.parameters();
+  for (Index axis = 0; axis < std::ssize(parameters.axes()); ++axis) {
+    const auto& own = parameters.axes()[axis].parameters;
+    if (std::find_first_of(own.begin(), own.end(), used.begin(), used.end()) == own.end()) continue;
+    if (found >= 0) return std::nullopt;
+    found = axis;
+  }
+  return found;
+}
+
+/// The train of the weights, if each is a product of functions of one axis. The weight of an
+/// identity mass does not matter, since its image lies in the space.
+std::optional<TensorTrain> separable_weights(const AffineFamily& family,
+                                             const ParameterSet& parameters,
+                                             const GridLevel& level) {
+  if (!family.has_identity_mass()) return std::nullopt;
+  std::vector<Matrix> factors;
+  for (const auto& positions : level.positions) {
+    factors.emplace_back(Matrix::Ones(family.count(), std::ssize(positions)));
+  }
+  std::vector<double> values = parameters.values_at(0);
+  for (Index i = 0; i < family.count(); ++i) {
+    const auto products = sum_of_products(family.members[i].coefficient);
+    if (products.size() != 1 || !family.members[i].delay.is_zero()) return std::nullopt;
+    factors[0].row(i) *= family.members[i].op ? products[0].scale : 0;
+    for (const Expression& factor : products[0].factors) {
+      const auto varying = axis_of(factor, parameters);
+      if (!varying) return std::nullopt;
+      const Index axis = std::max<Index>(*varying, 0);
+      for (Index j = 0; j < factors[axis].cols(); ++j) {
+        parameters.axes()[axis].write(level.positions[axis][j], values);
+        factors[axis](i, j) *= factor(values);
+      }
+    }
+  }
+  std::reverse(factors.begin(), factors.end());
+  return TensorTrain::separable(factors);
+}
+
+}  // namespace
+
+void align_phases(ComplexMatrix& vectors) {
+  const ComplexVector reference = vectors.col(vectors.cols() / 2);
+  for (auto column : vectors.colwise()) {
+    const Complex overlap = column.dot(reference);
+    if (overlap != 0.0) column *= overlap / modulus(overlap);
+  }
+}
+
+CompressedResiduals compress_as_matrix(const SearchSpace& space, const RitzBlock& block) {
+  const Matrix u = real_basis(block.vectors, block.eigenvector_tolerance);
+  const ComplexMatrix z = multiply(u.transpose(), block.vectors);
+  ComplexMatrix weighted(block.weights.rows() * z.rows(), z.cols());
+  for (Index i = 0; i < block.weights.rows(); ++i) {
+    weighted.middleRows(i * z.rows(), z.rows()) = z * block.weights.row(i).asDiagonal();
+  }
+  return {real_basis(multiply(images_outside(space, u), weighted), block.residual_tolerance),
+          u.cols(),
+          {}};
+}
+
+Compression train_compression(const AffineFamily& family, const ParameterSet& parameters,
+                              const GridLevel& level) {
+  std::vector<Index> modes;
+  for (const auto& positions : level.positions) modes.insert(modes.begin(), std::ssize(positions));
+  return [modes, known = separable_weights(family, parameters, level)](const SearchSpace& space,
+                                                                       const RitzBlock& block) {
+    // The basis and the train each take half of the squared error.
+    const double eigenvector_tolerance = block.eigenvector_tolerance / std::sqrt(2.0);
+    const double residual_tolerance = block.residual_tolerance / std::sqrt(2.0);
+    ComplexMatrix aligned = block.vectors;
+    align_phases(aligned);
+    const Matrix u = real_basis(aligned, eigenvector_tolerance);
+    const TensorTrain z =
+        TensorTrain::decompose(multiply(u.transpose(), aligned), modes, eigenvector_tolerance);
+    TensorTrain residuals = z.hadamard(
+        known ? *known : TensorTrain::decompose(block.weights, modes, eigenvector_tolerance));
+    residuals.multiply_front(images_outside(space, u));
+    residuals.round(residual_tolerance);
+    return CompressedResiduals{real_basis(residuals.column_factor(), residual_tolerance), u.cols(),
+                               z.ranks()};
+  };
+}
+
+}  // namespace rightmost::detail

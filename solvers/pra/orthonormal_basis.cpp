@@ -1,0 +1,67 @@
+#include "solvers/pra/orthonormal_basis.hpp"
+
+#include <algorithm>
+
+#include "solvers/dense/lapack.hpp"
+
+namespace rightmost::detail {
+namespace {
+
+/// What is left of a vector below this share of its norm is rounding error.
+constexpr double kNegligible = 16 * kEpsilon;
+
+/// The combinations that make a block with this Gram matrix orthonormal, for the directions whose
+/// singular value exceeds `least`. The Gram matrix resolves six digits below the largest.
+Matrix orthonormalizer(const Matrix& gram, double least) {
+  const auto [values, vectors] = symmetric_eigensystem(gram);
+  const Index rank = (values.array() > std::max(least * least, 1e-12 * values[0])).count();
+  return vectors.leftCols(rank) * values.head(rank).cwiseSqrt().cwiseInverse().asDiagonal();
+}
+
+}  // namespace
+
+Matrix OrthonormalBasis::absorb(MultiVector block) {
+  Matrix coordinates = vectors().inner(block);
+  if (block.columns() == 0) return coordinates;
+  const Vector norms = block.norms();
+  const Vector weights = (norms.array() > 0).select(norms.cwiseInverse(), 0);
+  block.add_product(-1, vectors(), coordinates);
+
+  constexpr int kRounds = 3;
+  for (int round = 0; round < kRounds && size_ < block.layout().rows(); ++round) {
+    const Matrix gram = weights.asDiagonal() * block.inner(block) * weights.asDiagonal();
+    MultiVector added = block.times(weights.asDiagonal() * orthonormalizer(gram, kNegligible));
+    if (added.columns() == 0) break;
+    // Normalizing magnified what rounding left of the basis; project again.
+    added.add_product(-1, vectors(), vectors().inner(added));
+    added = added.times(orthonormalizer(added.inner(added), 0.5));
+    if (added.columns() == 0) break;
+
+    const Matrix along_added = added.inner(block);
+    coordinates.conservativeResize(size_ + added.columns(), Eigen::NoChange);
+    coordinates.bottomRows(added.columns()) = along_added;
+    append(added);
+    if (added.columns() == block.columns()) break;
+    block.add_product(-1, added, along_added);
+  }
+  return coordinates;
+}
+
+void OrthonormalBasis::append(const MultiVector& block) {
+  const Index needed = size_ + block.columns();
+  if (needed > storage_.columns()) {
+    const MultiVector larger(storage_.layout(), needed + std::max<Index>(needed / 2, 8));
+    larger.view(0, size_).update(1, vectors(), 0);
+    storage_ = larger;
+  }
+  storage_.view(size_, block.columns()).update(1, block, 0);
+  size_ = needed;
+}
+
+void OrthonormalBasis::rotate(const Matrix& combinations) {
+  const MultiVector kept = vectors().times(combinations);
+  size_ = 0;
+  append(kept);
+}
+
+}  // namespace rightmost::detail

@@ -1,0 +1,192 @@
+#include "solvers/pra/pra_loop.hpp"
+
+#include <algorithm>
+#include <chrono>
+#include <utility>
+
+#include "solvers/dense/lapack.hpp"
+#include "solvers/dense/low_rank.hpp"
+
+namespace rightmost::detail {
+namespace {
+
+/// The eigenvectors of a larger grid are too much to hold at once.
+constexpr Index kLargestActiveGrid = 100'000;
+/// From this many points on several axes, tensor trains compress faster than matrices.
+constexpr Index kTrainsPayFrom = 5'000;
+
+void mark_stale(MapState& map) {
+  for (Index point = 0; point < std::ssize(map.points); ++point) {
+    map.set(point, kStale, map.has(point, kAnswered) && !map.has(point, kCounted));
+  }
+}
+
+}  // namespace
+
+PraLoop::PraLoop(const AffineFamily& family, ProjectionFactory problems,
+                 std::unique_ptr<Corrector> corrector, const PraSettings& settings)
+    : space_(family),
+      problems_(std::move(problems)),
+      corrector_(std::move(corrector)),
+      settings_(settings) {}
+
+void PraLoop::run(const ParameterSet& parameters, const Execution& execution, MapState& map) {
+  if (!started_) {
+    const MultiVector directions = corrector_->start(parameters.values_at(parameters.centre()));
+    space_.append(directions, std::min(space_.dimension() + settings_.max_subspace * 2 / 3,
+                                       settings_.max_subspace));
+    started_ = true;
+  }
+  Run run{{space_, problems_, parameters, settings_}, execution, map};
+  const std::vector<GridLevel> levels = grid_levels(parameters, settings_.coarse_to_fine);
+  for (const GridLevel& level : levels) settle(level, run);
+  constexpr int kMostRevisits = 4;
+  for (int round = 0; round < kMostRevisits && revisit(run); ++round) settle(levels.back(), run);
+  for (Index point = 0; point < parameters.size(); ++point) map.set(point, kAnswered);
+  map.summary.subspace = space_.dimension();
+}
+
+void PraLoop::settle(const GridLevel& level, Run& run) {
+  const ParameterSet& parameters = run.projection.parameters;
+  const bool forced_trains = settings_.tensor_train == Choice::yes && !level.positions.empty();
+  const bool whole_grid =
+      (settings_.all_points_active || forced_trains) && level.size() <= kLargestActiveGrid;
+  const bool trains_pay = settings_.tensor_train == Choice::automatic &&
+                          level.positions.size() > 1 && level.size() >= kTrainsPayFrom;
+  const Compression compression = whole_grid && (forced_trains || trains_pay)
+                                      ? train_compression(space_.family(), parameters, level)
+                                      : compress_as_matrix;
+
+  std::vector<Index> pending = level.points(parameters, true);
+  const auto answered = [&](Index point) { return run.map.has(point, kAnswered); };
+  while (true) {
+    std::erase_if(pending, answered);
+    run.projection.sweep(pending, run.execution, run.map);
+    std::erase_if(pending, answered);
+    if (pending.empty() || run.iterations >= settings_.max_iterations) return;
+
+    const Index few = std::clamp<Index>(settings_.max_subspace / 24, 1, 6);
+    ActiveSet active(whole_grid ? level.points(parameters, false)
+                                : choose_active(pending, few, parameters, run.map),
+                     whole_grid);
+    grow(active, compression, run);
+    mark_stale(run.map);
+    active.write(run.map);
+    remember(active);
+  }
+}
+
+void PraLoop::grow(ActiveSet& active, const Compression& compression, Run& run) {
+  while (true) {
+    run.execution.check_in(0);
+    active.update(run.projection, run.execution);
+    active.help_stragglers(*corrector_, run.projection.parameters);
+    if (active.is_done() || run.iterations >= settings_.max_iterations) return;
+    if (space_.dimension() >= settings_.max_subspace) {
+      restart(active);
+      ++run.map.summary.restarts;
+      active.update(run.projection, run.execution);
+    }
+    ++run.iterations;
+    ++run.map.summary.iterations;
+    if (!expand(active, compression, run)) return;
+    if (run.execution.milestone) run.execution.milestone(run.map);
+  }
+}
+
+bool PraLoop::expand(const ActiveSet& active, const Compression& compression, Run& run) {
+  using Clock = std::chrono::steady_clock;
+  Iteration record = active.progress();
+  record.dimension = space_.dimension();
+  const Index room = settings_.max_subspace - space_.dimension();
+  MultiVector directions(space_.family().layout, 0);
+  for (const auto& [group, block] : active.blocks(*corrector_, run.projection)) {
+    const auto start = Clock::now();
+    const CompressedResiduals residuals = compression(space_, block);
+    record.compression_seconds += std::chrono::duration<double>(Clock::now() - start).count();
+    record.eigenvector_rank += residuals.eigenvector_rank;
+    record.residual_rank += residuals.directions.cols();
+    record.train_ranks.assign(residuals.train_ranks.begin(), residuals.train_ranks.end());
+    const Matrix leading =
+        residuals.directions.leftCols(std::min(room, residuals.directions.cols()));
+    directions = directions.joined(corrector_->correct(group, space_.lift(leading)));
+  }
+  const Index added = space_.append(directions, settings_.max_subspace);
+  const auto& members = space_.family().members;
+  record.inner_products =
+      added * (2 * record.dimension + added) *
+      std::count_if(members.begin(), members.end(), [](const auto& member) { return member.op; });
+  run.map.summary.history.push_back(std::move(record));
+  return added > 0;
+}
+
+void PraLoop::restart(ActiveSet& active) {
+  constexpr double kExact = 1e-14;
+  const Index dimension = space_.dimension();
+  const Index most = std::max<Index>(settings_.max_subspace * 3 / 4, 2);
+  Matrix kept(dimension, 0);
+  const auto keep = [&](const Matrix& vectors, double tolerance, Index limit) {
+    kept = extend_basis(kept, vectors, tolerance * vectors.norm(), limit);
+  };
+  keep(space_.project(corrector_->kept()), kExact, most / 2);
+  keep(real_and_imaginary(active.wanted_vectors(dimension)), kExact, most);
+  keep(real_and_imaginary(active.rival_vectors(dimension)), 1e-8, settings_.max_subspace / 2);
+  keep(landmarks(), 1e-12, settings_.max_subspace / 2);
+  landmarks_ = kept.transpose() * landmarks();
+  active.restrict_to(kept);
+  space_.restrict_to(kept);
+}
+
+void PraLoop::remember(const ActiveSet& active) {
+  const Matrix wanted = real_and_imaginary(active.wanted_vectors(space_.dimension()));
+  Matrix all(space_.dimension(), landmarks_.cols() + wanted.cols());
+  all << landmarks(), wanted / std::max(1.0, wanted.norm() / 3);
+  const auto [values, vectors] = left_singular(all);
+  landmarks_ = vectors * values.asDiagonal();
+}
+
+Matrix PraLoop::landmarks() const { return zero_padded(landmarks_, space_.dimension()); }
+
+bool PraLoop::revisit(Run& run) {
+  constexpr std::size_t kSample = 2048;
+  const ParameterSet& parameters = run.projection.parameters;
+  std::vector<Index> stale;
+  for (Index step = 0; step < parameters.size(); ++step) {
+    if (const Index point = parameters.walk(step); run.map.has(point, kStale))
+      stale.push_back(point);
+  }
+  if (stale.size() > 2 * kSample) {
+    // Short runs of neighbours, spread over all of them, show whether a new branch has come in.
+    constexpr std::size_t kRun = 8;
+    std::vector<Index> sample;
+    for (std::size_t i = 0; i < kSample; ++i) {
+      sample.push_back(stale[i / kRun * (stale.size() - kRun) / (kSample / kRun - 1) + i % kRun]);
+    }
+    if (run.projection.sweep(sample, run.execution, run.map) == 0) return false;
+    run.projection.sweep(stale, run.execution, run.map);
+    return true;
+  }
+  return run.projection.sweep(stale, run.execution, run.map) > 0;
+}
+
+void PraLoop::enlarge(const MultiVector& directions, MapState& map) {
+  if (space_.dimension() > 0 &&
+      space_.dimension() + directions.columns() > settings_.max_subspace) {
+    ActiveSet none({}, false);
+    restart(none);
+    ++map.summary.restarts;
+  }
+  space_.append(directions, settings_.max_subspace);
+  const Matrix coordinates = space_.project(directions).colwise().normalized();
+  Matrix all(space_.dimension(), landmarks_.cols() + coordinates.cols());
+  all << landmarks(), coordinates;
+  landmarks_ = std::move(all);
+  mark_stale(map);
+}
+
+Eigenpair PraLoop::eigenpair(std::span<const double> values, Complex value) const {
+  const RitzPair pair = ritz_pair_at(space_, settings_.tolerance, values, value);
+  return {value, pair.error, pair.residual, space_.combine(real_and_imaginary(pair.vector))};
+}
+
+}  // namespace rightmost::detail

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <memory>
+
+#include "solvers/pra/active_set.hpp"
+#include "solvers/sparse_problem.hpp"
+
+namespace rightmost::detail {
+
+/// The parametric residual Arnoldi method. Its variants differ only in the projected problem and
+/// the corrector. The space stays from run to run, so a run on nearby points is cheap.
+class PraLoop {
+ public:
+  /// The family must outlive the loop.
+  PraLoop(const AffineFamily& family, ProjectionFactory problems,
+          std::unique_ptr<Corrector> corrector, const PraSettings& settings);
+
+  /// Answers every point that the map has no answer for.
+  void run(const ParameterSet& parameters, const Execution& execution, MapState& map);
+  /// Adds directions from elsewhere, making room if need be. The next run looks at answered points
+  /// again.
+  void enlarge(const MultiVector& directions, MapState& map);
+
+  [[nodiscard]] const SearchSpace& space() const { return space_; }
+  /// The Ritz pair for a known eigenvalue at a point, with its long vector.
+  [[nodiscard]] Eigenpair eigenpair(std::span<const double> values, Complex value) const;
+
+ private:
+  struct Run {
+    Projection projection;
+    const Execution& execution;
+    MapState& map;
+    Index iterations = 0;
+  };
+
+  void settle(const GridLevel& level, Run& run);
+  /// Whether a second look at the points answered in a smaller space changes any of them.
+  bool revisit(Run& run);
+  void grow(ActiveSet& active, const Compression& compression, Run& run);
+  /// Returns whether the space gained anything.
+  bool expand(const ActiveSet& active, const Compression& compression, Run& run);
+  void restart(ActiveSet& active);
+  void remember(const ActiveSet& active);
+  [[nodiscard]] Matrix landmarks() const;
+
+  SearchSpace space_;
+  ProjectionFactory problems_;
+  std::unique_ptr<Corrector> corrector_;
+  PraSettings settings_;
+  bool started_ = false;
+  /// The eigenvectors of earlier active points, scaled by importance, in the coordinates of V.
+  Matrix landmarks_;
+};
+
+}  // namespace rightmost::detail

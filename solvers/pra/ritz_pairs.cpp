@@ -1,0 +1,88 @@
+#include "solvers/pra/ritz_pairs.hpp"
+
+#include <algorithm>
+
+#include "solvers/dense/low_rank.hpp"
+#include "solvers/roots/null_vectors.hpp"
+
+namespace rightmost::detail {
+
+ComplexMatrix residual_coordinates(const SearchSpace& space, std::span<const RitzPair> pairs) {
+  const Index dimension = space.dimension();
+  ComplexMatrix weighted(space.images().cols(), std::ssize(pairs));
+  for (Index j = 0; j < weighted.cols(); ++j) {
+    for (Index i = 0; i < space.family().count(); ++i) {
+      weighted.col(j).segment(i * dimension, dimension) = pairs[j].weights[i] * pairs[j].vector;
+    }
+  }
+  return multiply(space.images(), weighted);
+}
+
+ComplexMatrix projected_matrix(const SearchSpace& space, const ComplexVector& weights) {
+  ComplexMatrix sum = ComplexMatrix::Zero(space.dimension(), space.dimension());
+  for (Index i = 0; i < weights.size(); ++i) sum += weights[i] * space.projected(i);
+  return sum;
+}
+
+void measure_residuals(const SearchSpace& space, double tolerance, std::span<RitzPair> pairs) {
+  // No residual falls much below this times the norm of the matrix.
+  constexpr double kRoundingFloor = 100 * kEpsilon;
+  const Vector norms = residual_coordinates(space, pairs).colwise().norm();
+  for (Index j = 0; j < norms.size(); ++j) {
+    RitzPair& pair = pairs[j];
+    const double floor = kRoundingFloor * pair.weights.cwiseAbs().dot(space.member_norms());
+    pair.error = norms[j] / pair.mass;
+    pair.residual =
+        norms[j] == 0 ? 0 : norms[j] / (modulus(pair.value) * pair.mass + floor / tolerance);
+    if (std::isnan(pair.error + pair.residual)) pair.error = pair.residual = kInfinity;
+  }
+}
+
+RitzPair ritz_pair_at(const SearchSpace& space, double tolerance, std::span<const double> values,
+                      Complex value) {
+  const AffineFamily& family = space.family();
+  RitzPair pair{value, {}, family.weights(values, value)};
+
+  Matrix mass = Matrix::Zero(space.dimension(), space.dimension());
+  for (Index i = 0; i < family.count(); ++i) {
+    if (family.members[i].derivative)
+      mass += family.members[i].coefficient(values) * space.projected(i);
+  }
+  pair.vector = null_vectors(projected_matrix(space, pair.weights)).right;
+  pair.mass = multiply(mass, pair.vector).norm();
+  measure_residuals(space, tolerance, {&pair, 1});
+  return pair;
+}
+
+void Judge::drop_shadows(RitzPairs& pairs) const {
+  if (symmetric_) return;
+  const auto trusted = std::find_if(pairs.begin(), pairs.end(), [&](const RitzPair& pair) {
+    return pair.residual <= std::max(tolerance_, 1e-5);
+  });
+  if (trusted == pairs.end()) return;
+  const Complex value = trusted->value;
+  pairs.erase(std::remove_if(
+                  pairs.begin(), trusted,
+                  [&](const RitzPair& pair) { return pair.error > modulus(pair.value - value); }),
+              trusted);
+}
+
+bool Judge::is_beaten(const RitzPair& pair, const RitzPair& leader, double safety) const {
+  return pair.residual <= tolerance_ ||
+         safety * pair.error <= target_.merit(leader.value) - target_.merit(pair.value);
+}
+
+bool Judge::is_settled(const RitzPairs& pairs, Index rivals, double safety) const {
+  if (pairs.empty() || pairs[0].residual > tolerance_) return false;
+  return std::all_of(pairs.begin() + 1, pairs.begin() + std::min(rivals + 1, std::ssize(pairs)),
+                     [&](const RitzPair& pair) { return is_beaten(pair, pairs[0], safety); });
+}
+
+bool continues(const RitzPair& pair, const RitzPairs& previous) {
+  constexpr double kLeastCosine = 0.7;
+  return std::any_of(previous.begin(), previous.end(), [&](const RitzPair& old) {
+    return modulus(old.vector.dot(pair.vector.head(old.vector.size()))) >= kLeastCosine;
+  });
+}
+
+}  // namespace rightmost::detail

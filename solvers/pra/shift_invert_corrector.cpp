@@ -1,0 +1,129 @@
+#include "solvers/pra/shift_invert_corrector.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "solvers/dense/lapack.hpp"
+#include "solvers/linear/preconditioners.hpp"
+
+namespace rightmost::detail {
+namespace {
+
+constexpr Index kLowRank = 8;
+constexpr Index kMostKept = 24;
+constexpr std::size_t kMostInverses = 6;
+
+}  // namespace
+
+ShiftInvertCorrector::ShiftInvertCorrector(const AffineFamily& family, SystemFactory systems,
+                                           const Settings& settings, const SolverOptions& options,
+                                           Target target, LinearWork& work)
+    : Corrector(family),
+      systems_(std::move(systems)),
+      settings_(settings),
+      belos_settings_(options.linear.belos_settings),
+      linear_tolerance_(options.residual_compression),
+      target_(target),
+      work_(&work),
+      kept_(family.layout, 0) {}
+
+ShiftedInverse ShiftInvertCorrector::invert(std::span<const double> values, Complex shift) {
+  return {systems_, family().layout, values, shift, settings_.nudge, belos_settings_, *work_};
+}
+
+MultiVector ShiftInvertCorrector::low_rank_ranges() const {
+  const MultiVector trials = MultiVector::random(family().layout, kLowRank + 1, 11);
+  OrthonormalBasis ranges(family().layout);
+  for (const auto& member : family().members) {
+    if (!member.op || (member.coefficient.constant() && member.delay.constant())) continue;
+    const MultiVector images = member.op->apply(trials);
+    const auto [squares, combinations] = symmetric_eigensystem(images.inner(images));
+    const Index rank = (squares.array() > 1e-13 * squares[0]).count();
+    if (rank > kLowRank || ranges.size() + rank > kMostKept) continue;
+    ranges.absorb(images.times(combinations.leftCols(rank)));
+  }
+  return ranges.vectors();
+}
+
+MultiVector ShiftInvertCorrector::krylov_sequence(const ShiftedInverse& inverse,
+                                                  const OperatorPtr& op, Index depth,
+                                                  std::uint64_t seed) const {
+  OrthonormalBasis sequence(family().layout);
+  // One solve first, so that no rough vector enters the space and gives it spurious values.
+  MultiVector last =
+      inverse.solve(MultiVector::random(family().layout, 1, seed), linear_tolerance_);
+  for (Index step = 0; step < depth; ++step) {
+    const Index before = sequence.size();
+    sequence.absorb(inverse.solve(op->apply(last.view(last.columns() - 1, 1)), linear_tolerance_));
+    if (sequence.size() == before) break;
+    last = sequence.vectors();
+  }
+  return sequence.vectors();
+}
+
+MultiVector ShiftInvertCorrector::start(std::span<const double> values) {
+  inverses_.clear();
+  next_group_ = 1;
+  const ShiftedInverse& inverse =
+      inverses_.emplace(0, invert(values, settings_.shift)).first->second;
+  kept_ = inverse.solve(low_rank_ranges(), std::min(linear_tolerance_, 1e-8));
+
+  Vector mass = Vector::Zero(family().count());
+  Vector feedback = mass;
+  for (Index i = 0; i < family().count(); ++i) {
+    const auto& member = family().members[i];
+    if (member.derivative) mass[i] = member.coefficient(values);
+    if (!member.delay.is_zero()) feedback[i] = 1 / (1 + 0.37 * static_cast<double>(i));
+  }
+  const Index depth = settings_.start_depth;
+  const OperatorPtr mass_matrix = family().combination(mass);
+  MultiVector directions =
+      kept_.joined(krylov_sequence(inverse, mass_matrix, depth, settings_.seed));
+  // The modes with the highest loop gain need not be the slowest.
+  if (!feedback.isZero()) {
+    directions = directions.joined(
+        krylov_sequence(inverse, family().combination(feedback), depth, settings_.seed + 1));
+  }
+  if (settings_.wide_offset != 0) {
+    const ShiftedInverse wide = invert(values, inverse.shift() + settings_.wide_offset);
+    directions =
+        directions.joined(krylov_sequence(wide, mass_matrix, 2 * depth, settings_.seed + 2));
+  }
+  return directions;
+}
+
+Index ShiftInvertCorrector::group_of(Complex value, Index preferred) const {
+  const auto distance = [&](const auto& entry) {
+    // A shift made at another point is worth less than its distance suggests.
+    return modulus(value - entry.second.shift()) * (entry.first == preferred ? 0.25 : 1);
+  };
+  return std::min_element(inverses_.begin(), inverses_.end(),
+                          [&](const auto& a, const auto& b) { return distance(a) < distance(b); })
+      ->first;
+}
+
+MultiVector ShiftInvertCorrector::correct(Index group, const MultiVector& residuals) {
+  return inverses_.at(group).solve(residuals, linear_tolerance_);
+}
+
+Index ShiftInvertCorrector::adapt(std::span<const double> values, const RitzPair& pair) {
+  if (!settings_.adaptive) return -1;
+  // At the value itself the solve would only give back the Ritz vector.
+  const double distance = modulus(pair.value - inverses_.at(group_of(pair.value, -1)).shift());
+  const double offset = inverses_.at(0).is_exact() ? std::min(0.3 * pair.error, 0.05 * distance) +
+                                                         1e-7 * modulus(pair.value)
+                                                   : 0.3 * distance;
+  const bool rightwards = target_.merit(pair.value + offset) >= target_.merit(pair.value);
+  const Complex shift(pair.value.real() + (rightwards ? offset : -offset),
+                      pair.value.imag() > offset ? pair.value.imag() : 0);
+  try {
+    ShiftedInverse inverse = invert(values, shift);
+    if (inverses_.size() >= kMostInverses) inverses_.erase(std::next(inverses_.begin()));
+    inverses_.emplace(next_group_, std::move(inverse));
+  } catch (const SingularMatrix&) {
+    return -1;
+  }
+  return next_group_++;
+}
+
+}  // namespace rightmost::detail

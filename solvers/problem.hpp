@@ -1,0 +1,17 @@
+#pragma once
+
+#include "models/model.hpp"
+#include "models/parameter_set.hpp"
+#include "solvers/options.hpp"
+
+namespace rightmost::detail {
+
+/// What to solve, and how.
+struct Problem {
+  ParameterSet parameters;
+  Model model;
+  Target target;
+  SolverOptions options;
+};
+
+}  // namespace rightmost::detail

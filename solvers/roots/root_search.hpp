@@ -1,0 +1,81 @@
+#pragma once
+
+#include <functional>
+#include <span>
+#include <vector>
+
+#include "solvers/roots/root_set.hpp"
+
+namespace rightmost::detail {
+
+struct SearchLimits {
+  /// Roots left of this are of no interest, because another subsystem has one there.
+  double floor = -kInfinity;
+  /// The strong abscissa of the difference equation. No line at or left of it can be counted.
+  double essential = -kInfinity;
+  /// Relative; a root that much further right than the answer may go unnoticed.
+  double tolerance = 1e-10;
+  /// For all counts of one search together.
+  Index max_samples = 2'000'000;
+};
+
+enum class SearchOutcome {
+  /// A count shows that no root lies right of both the floor and the rightmost known root.
+  complete,
+  /// The same, but for a thin strip along the essential abscissa, which was only searched.
+  complete_but_for_strip,
+  undecided
+};
+
+/// Finds roots until a count says that none is missing. Counts on vertical lines bracket the
+/// missing ones, and Newton's method starts from the samples that pass closest to them.
+class RootSearch {
+ public:
+  /// Approximates the roots near a line, up to a height, where hints lead nowhere.
+  using Collocation = std::function<std::vector<Complex>(double line, double height)>;
+
+  /// Forgets the last function and refines the guesses.
+  void start(CharacteristicFunction& f, std::span<const Complex> guesses);
+  SearchOutcome find_rightmost(const SearchLimits& limits, const Collocation& collocation);
+  /// Looks for all `count` roots right of `line`, and returns whether it has them.
+  bool find_all(double line, Index count, const SearchLimits& limits,
+                const Collocation& collocation);
+
+  [[nodiscard]] const RootSet& found() const { return found_; }
+  /// Replaces `guesses` by the leading roots, which are worth following to the next point.
+  void leading_roots(std::vector<Complex>& guesses) const;
+
+ private:
+  struct CountedLine {
+    double real;
+    Index roots;
+  };
+  /// Unknown roots lie right of `crowded`, and none lies right of `clear`.
+  struct Bracket {
+    double crowded = -kInfinity;
+    double clear = kInfinity;
+    bool consistent = true;
+  };
+
+  [[nodiscard]] Bracket bracket() const;
+  [[nodiscard]] double line_in_gap(double lead, double window);
+  [[nodiscard]] double line_near_lead(double lead, const Bracket& known, double slack,
+                                      const SearchLimits& limits);
+  [[nodiscard]] double line_to_narrow(const Bracket& known);
+  /// Counts on a line and looks for what the count says is missing.
+  void examine(double line, Index attempts, const Collocation& collocation);
+
+  CharacteristicFunction* f_ = nullptr;
+  RootSet found_;
+  std::vector<CountedLine> lines_;
+  std::vector<Hint> hints_;
+  std::vector<double> levels_;
+  Index samples_left_ = 0;
+  int fruitless_counts_ = 0;
+  double stride_ = 0;
+  /// How far left of the leading root to count, in units of the scale. It carries over from point
+  /// to point: wide is cheap where roots are sparse, narrow where they crowd.
+  double window_ = 0.25;
+};
+
+}  // namespace rightmost::detail
