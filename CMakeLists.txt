@@ -14,6 +14,7 @@ include(Layer)
 
 add_subdirectory(models)
 add_subdirectory(solvers)
+add_subdirectory(yaml)
 
 if(RIGHTMOST_BUILD_TESTS)
   enable_testing()

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <map>
+#include <set>
+#include <span>
+#include <string>
+
+#include "models/sparse_matrix.hpp"
+#include "yaml/node.hpp"
+
+namespace rightmost::detail {
+
+/// A matrix of any shape, from a file or from the caller.
+struct StoredMatrix {
+  int rows = 0;
+  int columns = 0;
+  std::vector<SparseMatrix::Entry> entries;
+};
+
+/// A coefficient that the caller computes from some of the parameters.
+struct NamedFunction {
+  std::vector<std::string> arguments;
+  /// Gives the value, and writes a derivative for each argument unless that span is empty.
+  std::function<double(std::span<const double>, std::span<double>)> evaluate;
+};
+
+/// A study before it is checked: its text as a tree, and what the caller has defined for it.
+struct Document {
+  Node root;
+  /// Empty for a study from text or code.
+  std::filesystem::path file;
+  /// What file names are relative to.
+  std::filesystem::path folder;
+  /// Usable in place of a file name, and in expressions.
+  std::map<std::string, std::shared_ptr<const StoredMatrix>> matrices;
+  std::map<std::string, NamedFunction> functions;
+  /// The parameters given by bare name in set(), and those of them that the study did not list.
+  std::set<std::string> overridden;
+  std::set<std::string> introduced;
+
+  static Document from_file(const std::filesystem::path& path);
+  static Document from_text(const std::string& text, const std::string& source,
+                            std::filesystem::path folder);
+
+  /// Its own file, and the existing files that it names.
+  [[nodiscard]] std::vector<std::filesystem::path> files() const;
+
+  /// Sets a parameter by its name, or any key by its dotted path, to a YAML value. A number in the
+  /// path counts the entries of a list from 0, and one past the last appends. `source` names the
+  /// change in messages.
+  void set(const std::string& path, const std::string& value, const std::string& source);
+};
+
+}  // namespace rightmost::detail

@@ -1,0 +1,132 @@
+#include "yaml/loop_reader.hpp"
+
+#include <fmt/core.h>
+
+#include "yaml/matrix_reader.hpp"
+#include "yaml/numbers.hpp"
+#include "yaml/parameter_reader.hpp"
+
+namespace rightmost::detail {
+namespace {
+
+void expect_shape(const Node& node, const Gain& gain, int rows, int columns,
+                  std::string_view name) {
+  if (gain.rows == rows && gain.columns == columns) return;
+  node.fail(fmt::format("{} must be {} x {}, and is {} x {}", name, rows, columns, gain.rows,
+                        gain.columns));
+}
+
+StateSpace read_plant(const Node& node, const Scope& scope) {
+  node.allow_keys({"A", "B", "C", "D", "mass"}, "the plant");
+  StateSpace plant;
+  plant.a = read_gain(node.require("A"), scope);
+  const int states = plant.a.rows;
+  expect_shape(node.require("A"), plant.a, states, states, "A");
+  plant.b = read_gain(node.require("B"), scope);
+  expect_shape(node.require("B"), plant.b, states, plant.b.columns, "B");
+  plant.c = identity_gain(states, node.place());
+  if (const Node* c = node.find("C")) {
+    plant.c = read_gain(*c, scope);
+    expect_shape(*c, plant.c, plant.c.rows, states, "C");
+  }
+  plant.d = {plant.c.rows, plant.b.columns, {}};
+  if (const Node* d = node.find("D")) {
+    plant.d = read_gain(*d, scope);
+    expect_shape(*d, plant.d, plant.c.rows, plant.b.columns, "D");
+  }
+  for (const Gain* gain : {&plant.b, &plant.c, &plant.d}) {
+    for (const Term& term : gain->terms) {
+      if (term.derivative) node.fail("only terms of A can have 'derivative: true'");
+    }
+  }
+  if (const Node* mass = node.find("mass")) {
+    plant.e = read_gain(*mass, scope);
+    expect_shape(*mass, plant.e, states, states, "the mass matrix");
+  }
+  return plant;
+}
+
+/// With B or C zero, the dynamics of a controller have no gradient, so B does not start at zero.
+double default_start(char letter, int row, int column) {
+  if (letter == 'A') return row == column ? -(1.0 + row) : 0.0;
+  return letter == 'B' ? 1.0 : 0.0;
+}
+
+Expression read_controller_entry(const Node* entry, char letter, int row, int column,
+                                 Scope& scope) {
+  const std::string name = fmt::format("{}c_{}_{}", letter, row + 1, column + 1);
+  const bool is_free = entry == nullptr || entry->text == "free" || entry->kind == Node::Kind::map;
+  if (!is_free) return read_expression(*entry, scope.symbols);
+  scope.unclaimed.erase(name);
+  if (scope.symbols.contains(name)) return scope.symbols.at(name);
+  if (entry != nullptr && entry->kind == Node::Kind::map) {
+    read_design_variable(name, *entry, scope);
+  } else {
+    add_design_variable(name, default_start(letter, row, column), -kInfinity, kInfinity, scope);
+  }
+  return scope.symbols.at(name);
+}
+
+Gain read_controller_matrix(const Node& controller, char letter, int rows, int columns,
+                            Scope& scope) {
+  const Node* matrix = controller.find(std::string(1, letter));
+  const auto has_length = [](const Node& node, int length) {
+    return node.kind == Node::Kind::list && std::ssize(node.items) == length;
+  };
+  const std::string shape = fmt::format(
+      "the controller's {} must be a list of {} rows with {} entries each", letter, rows, columns);
+  if (matrix != nullptr && !has_length(*matrix, rows)) matrix->fail(shape);
+  Gain gain{rows, columns, {}};
+  for (int row = 0; row < rows; ++row) {
+    if (matrix != nullptr && !has_length(matrix->items[row], columns))
+      matrix->items[row].fail(shape);
+    for (int column = 0; column < columns; ++column) {
+      const Node* entry = matrix == nullptr ? nullptr : &matrix->items[row].items[column];
+      const Expression value = read_controller_entry(entry, letter, row, column, scope);
+      const std::string place = (entry == nullptr ? controller : *entry).place();
+      if (!value.is_zero())
+        gain.terms.push_back({{0, {{row, column, 1.0}}}, value, Expression(), false, place, place});
+    }
+  }
+  return gain;
+}
+
+StateSpace read_controller(const Node& node, int inputs, int outputs, Scope& scope) {
+  node.allow_keys({"order", "A", "B", "C", "D", "delay"}, "the controller");
+  constexpr Index kHighestOrder = 100;
+  const Node* given = node.find("order");
+  const Node* dynamics = node.find("A");
+  const auto order = static_cast<int>(
+      given != nullptr ? read_integer(*given, scope.constants, 0, kHighestOrder, "order")
+                       : (dynamics == nullptr ? 0 : std::ssize(dynamics->items)));
+  if (order == 0) node.allow_keys({"order", "D", "delay"}, "a controller of order 0");
+  StateSpace controller;
+  controller.a = read_controller_matrix(node, 'A', order, order, scope);
+  controller.b = read_controller_matrix(node, 'B', order, outputs, scope);
+  controller.c = read_controller_matrix(node, 'C', inputs, order, scope);
+  controller.d = read_controller_matrix(node, 'D', inputs, outputs, scope);
+  if (const Node* delay = node.find("delay")) {
+    const Expression value = read_expression(*delay, scope.symbols);
+    if (value.constant().value_or(0) < 0)
+      delay->fail(fmt::format("the delay is negative ({})", delay->text));
+    for (Gain* gain : {&controller.c, &controller.d}) {
+      for (Term& term : gain->terms) {
+        term.delay = value;
+        term.delay_place = delay->place();
+      }
+    }
+  }
+  return controller;
+}
+
+}  // namespace
+
+Model read_closed_loop(const Node& node, Scope& scope) {
+  node.allow_keys({"kind", "plant", "controller"}, "a closed-loop model");
+  const StateSpace plant = read_plant(node.require("plant"), scope);
+  return close_loop(
+      plant, read_controller(node.require("controller"), plant.b.columns, plant.c.rows, scope),
+      node.place());
+}
+
+}  // namespace rightmost::detail

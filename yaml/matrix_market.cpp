@@ -1,0 +1,158 @@
+#include "yaml/matrix_market.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cctype>
+
+#include "yaml/text_file.hpp"
+
+namespace rightmost::detail {
+namespace {
+
+class MatrixMarketReader {
+ public:
+  MatrixMarketReader(const std::filesystem::path& path, const std::string& place)
+      : lines_(path, place) {}
+
+  StoredMatrix read() {
+    read_banner();
+    if (!next_data()) lines_.fail(lines_.line(), "the line with the size is missing");
+    expect_words(coordinate_ ? 3 : 2,
+                 coordinate_ ? "rows, columns and entries" : "rows and columns");
+    constexpr Index kLargest = 1'000'000'000;
+    matrix_.rows = static_cast<int>(whole(words_[0], 1, kLargest, "the number of rows"));
+    matrix_.columns = static_cast<int>(whole(words_[1], 1, kLargest, "the number of columns"));
+    if (mirror_ != 0 && matrix_.rows != matrix_.columns)
+      lines_.fail(words_[0], "a symmetric matrix must be square");
+    if (coordinate_) {
+      read_coordinates(whole(words_[2], 0, kLargest * kLargest, "the number of entries"));
+    } else {
+      read_array();
+    }
+    if (next_data()) lines_.fail(words_[0], "there are more entries than the size line announces");
+    return std::move(matrix_);
+  }
+
+ private:
+  void split() {
+    words_.clear();
+    for (std::string_view rest = trimmed(lines_.line()); !rest.empty();) {
+      const std::size_t length = std::min(rest.find_first_of(" \t"), rest.size());
+      words_.push_back(rest.substr(0, length));
+      rest = trimmed(rest.substr(length));
+    }
+  }
+
+  bool next_data() {
+    while (lines_.next()) {
+      split();
+      if (!words_[0].starts_with('%')) return true;
+    }
+    return false;
+  }
+
+  [[nodiscard]] std::string lower(std::size_t word) const {
+    std::string text(words_[word]);
+    std::transform(text.begin(), text.end(), text.begin(),
+                   [](unsigned char c) { return std::tolower(c); });
+    return text;
+  }
+
+  void read_banner() {
+    if (lines_.next()) split();
+    if (words_.size() != 5 || lower(0) != "%%matrixmarket" || lower(1) != "matrix") {
+      lines_.fail(lines_.line(),
+                  "this is not a Matrix Market file, which starts like '%%MatrixMarket matrix "
+                  "coordinate real general'");
+    }
+    coordinate_ = lower(2) == "coordinate";
+    if (!coordinate_ && lower(2) != "array")
+      lines_.fail(words_[2], "the format must be coordinate or array");
+    pattern_ = lower(3) == "pattern" && coordinate_;
+    if (!pattern_ && lower(3) != "real" && lower(3) != "double" && lower(3) != "integer") {
+      lines_.fail(words_[3], fmt::format("the entries must be real, not {}", words_[3]));
+    }
+    if (lower(4) == "symmetric" || lower(4) == "hermitian") {
+      mirror_ = 1;
+    } else if (lower(4) == "skew-symmetric") {
+      mirror_ = -1;
+    } else if (lower(4) != "general") {
+      lines_.fail(words_[4], "the symmetry must be general, symmetric or skew-symmetric");
+    }
+  }
+
+  void expect_words(std::size_t count, std::string_view what) const {
+    if (words_.size() == count) return;
+    lines_.fail(words_[std::min(count, words_.size() - 1)],
+                fmt::format("expected {} on this line", what));
+  }
+
+  [[nodiscard]] Index whole(std::string_view word, Index least, Index most,
+                            std::string_view what) const {
+    const double value = lines_.number(word);
+    if (value != std::floor(value) || value < static_cast<double>(least) ||
+        value > static_cast<double>(most)) {
+      lines_.fail(word, fmt::format("{} must be a whole number from {} to {}, not {}", what, least,
+                                    most, word));
+    }
+    return static_cast<Index>(value);
+  }
+
+  void add(int row, int column, double value) {
+    matrix_.entries.push_back({row, column, value});
+    if (mirror_ != 0 && row != column) matrix_.entries.push_back({column, row, mirror_ * value});
+  }
+
+  void read_coordinates(Index count) {
+    bool above = false;
+    bool below = false;
+    for (Index read = 0; read < count; ++read) {
+      if (!next_data())
+        lines_.fail(lines_.line(),
+                    fmt::format("the file ends after {} of {} entries", read, count));
+      expect_words(pattern_ ? 2 : 3,
+                   pattern_ ? "a row and a column" : "a row, a column and a value");
+      const auto row = static_cast<int>(whole(words_[0], 1, matrix_.rows, "the row") - 1);
+      const auto column = static_cast<int>(whole(words_[1], 1, matrix_.columns, "the column") - 1);
+      const double value = pattern_ ? 1 : lines_.number(words_[2]);
+      above = above || row < column;
+      below = below || row > column;
+      if (mirror_ != 0 && above && below) {
+        lines_.fail(words_[0],
+                    "a symmetric file lists one triangle only; if it has both, call it general");
+      }
+      if (mirror_ < 0 && row == column && value != 0)
+        lines_.fail(words_[2], "a skew-symmetric matrix has a zero diagonal");
+      add(row, column, value);
+    }
+  }
+
+  void read_array() {
+    for (int column = 0; column < matrix_.columns; ++column) {
+      for (int row = mirror_ == 0 ? 0 : column + (mirror_ < 0 ? 1 : 0); row < matrix_.rows; ++row) {
+        if (!next_data())
+          lines_.fail(lines_.line(),
+                      fmt::format("the file ends before row {} of column {}", row + 1, column + 1));
+        expect_words(1, "one value");
+        if (const double value = lines_.number(words_[0]); value != 0) add(row, column, value);
+      }
+    }
+  }
+
+  LineReader lines_;
+  std::vector<std::string_view> words_;
+  StoredMatrix matrix_;
+  bool coordinate_ = true;
+  bool pattern_ = false;
+  /// The factor on the mirror image of an entry; 0 for a general matrix.
+  double mirror_ = 0;
+};
+
+}  // namespace
+
+StoredMatrix read_matrix_market(const std::filesystem::path& path, const std::string& place) {
+  return MatrixMarketReader(path, place).read();
+}
+
+}  // namespace rightmost::detail

@@ -1,0 +1,173 @@
+#include "yaml/matrix_reader.hpp"
+
+#include <fmt/core.h>
+
+#include <map>
+#include <utility>
+
+#include "yaml/matrix_market.hpp"
+#include "yaml/numbers.hpp"
+
+namespace rightmost::detail {
+namespace {
+
+/// Sorts entries by their expression; the numbers share the term with coefficient 1.
+class GainBuilder {
+ public:
+  GainBuilder(int rows, int columns, const Scope& scope)
+      : gain_{rows, columns, {}}, scope_(&scope) {}
+
+  void add(int row, int column, const Node& node) {
+    const Expression expression = read_expression(node, scope_->symbols);
+    if (expression.is_zero()) return;
+    const Expression coefficient = expression.constant() ? Expression(1) : expression;
+    const auto [slot, is_new] = slots_.try_emplace(coefficient, gain_.terms.size());
+    if (is_new)
+      gain_.terms.push_back({{}, coefficient, Expression(), false, node.place(), node.place()});
+    gain_.terms[slot->second].matrix.entries.push_back(
+        {row, column, expression.constant().value_or(1)});
+  }
+
+  Gain take() { return std::move(gain_); }
+
+ private:
+  Gain gain_;
+  const Scope* scope_;
+  std::map<Expression, std::size_t> slots_;
+};
+
+Gain read_rows(const Node& node, const Scope& scope) {
+  const std::vector<Node>& rows = node.list("a matrix");
+  for (const Node& row : rows) {
+    if (row.kind != Node::Kind::list)
+      row.fail("a matrix is a list of rows, as in [[1, 2], [3, 4]]");
+    if (row.list("a row").size() != rows[0].items.size()) {
+      row.fail(fmt::format("the matrix is ragged: this row has {} entries, and the first has {}",
+                           row.items.size(), rows[0].items.size()));
+    }
+  }
+  GainBuilder builder(static_cast<int>(rows.size()), static_cast<int>(rows[0].items.size()), scope);
+  for (int i = 0; i < std::ssize(rows); ++i) {
+    for (int j = 0; j < std::ssize(rows[i].items); ++j) builder.add(i, j, rows[i].items[j]);
+  }
+  return builder.take();
+}
+
+Gain read_entries(const Node& term, const Scope& scope) {
+  constexpr Index kLargest = 100'000'000;
+  const auto size =
+      static_cast<int>(read_integer(term.require("size"), scope.constants, 1, kLargest, "size"));
+  const Node& entries = term.require("entries");
+  if (entries.kind != Node::Kind::list)
+    entries.fail("entries must be a list of [row, column, value]");
+  GainBuilder builder(size, size, scope);
+  for (const Node& entry : entries.items) {
+    if (entry.kind != Node::Kind::list || entry.items.size() != 3)
+      entry.fail("an entry is [row, column, value]");
+    builder.add(
+        static_cast<int>(read_integer(entry.items[0], scope.constants, 1, size, "the row") - 1),
+        static_cast<int>(read_integer(entry.items[1], scope.constants, 1, size, "the column") - 1),
+        entry.items[2]);
+  }
+  return builder.take();
+}
+
+Gain read_vector(const Node& node, const Scope& scope) {
+  if (node.kind == Node::Kind::scalar) {
+    Gain stored = read_matrix(node, scope);
+    if (stored.columns != 1)
+      node.fail(fmt::format("a vector has one column, and this matrix has {}", stored.columns));
+    return stored;
+  }
+  const std::vector<Node>& items = node.list("a vector");
+  GainBuilder builder(static_cast<int>(items.size()), 1, scope);
+  for (int i = 0; i < std::ssize(items); ++i) builder.add(i, 0, items[i]);
+  return builder.take();
+}
+
+Gain read_outer_product(const Node& term, const Scope& scope) {
+  const Gain u = read_vector(term.require("u"), scope);
+  Gain q = read_vector(term.require("q"), scope);
+  std::swap(q.rows, q.columns);
+  for (Term& part : q.terms) part.matrix = part.matrix.transposed();
+  return u * q;
+}
+
+}  // namespace
+
+Gain read_matrix(const Node& node, const Scope& scope) {
+  if (node.kind != Node::Kind::scalar) return read_rows(node, scope);
+  const auto defined = scope.document.matrices.find(node.text);
+  const bool is_defined = defined != scope.document.matrices.end();
+  const std::filesystem::path path = scope.document.folder / node.text;
+  if (std::error_code error; !is_defined && !std::filesystem::exists(path, error) &&
+                             (scope.symbols.contains(node.text) ||
+                              node.text.find_first_not_of("+-.0123456789") == std::string::npos)) {
+    node.fail(fmt::format("a matrix is a list of rows or a file name; for a scalar write [[{}]]",
+                          node.text));
+  }
+  StoredMatrix stored = is_defined ? *defined->second : read_matrix_market(path, node.place());
+  return {stored.rows,
+          stored.columns,
+          {{{0, std::move(stored.entries)},
+            Expression(1),
+            Expression(),
+            false,
+            node.place(),
+            node.place()}}};
+}
+
+Gain read_term(const Node& node, const Scope& scope) {
+  node.allow_keys({"matrix", "size", "entries", "u", "q", "coefficient", "delay", "derivative"},
+                  "a term");
+  const Node* matrix = node.find("matrix");
+  const bool sparse = node.find("size") != nullptr || node.find("entries") != nullptr;
+  const bool outer = node.find("u") != nullptr || node.find("q") != nullptr;
+  if (static_cast<int>(matrix != nullptr) + static_cast<int>(sparse) + static_cast<int>(outer) !=
+      1) {
+    node.fail("a term has exactly one matrix: 'matrix', or 'size' with 'entries', or 'u' with 'q'");
+  }
+  Gain gain = matrix != nullptr
+                  ? read_matrix(*matrix, scope)
+                  : (sparse ? read_entries(node, scope) : read_outer_product(node, scope));
+
+  if (const Node* coefficient = node.find("coefficient")) {
+    const Expression factor = read_expression(*coefficient, scope.symbols);
+    for (Term& term : gain.terms) {
+      if (!factor.constant() || term.coefficient.constant()) term.place = coefficient->place();
+      term.coefficient = factor * term.coefficient;
+    }
+  }
+  if (const Node* delay = node.find("delay")) {
+    const Expression value = read_expression(*delay, scope.symbols);
+    if (value.constant().value_or(0) < 0)
+      delay->fail(fmt::format("the delay is negative ({})", delay->text));
+    for (Term& term : gain.terms) {
+      term.delay = value;
+      term.delay_place = delay->place();
+    }
+  }
+  const Node* derivative = node.find("derivative");
+  const bool is_derivative = derivative != nullptr && derivative->boolean();
+  for (Term& term : gain.terms) term.derivative = is_derivative;
+  return gain;
+}
+
+Gain read_gain(const Node& node, const Scope& scope) {
+  if (node.kind == Node::Kind::map) return read_term(node, scope);
+  if (node.items.empty() || node.items[0].kind != Node::Kind::map) return read_matrix(node, scope);
+  Gain sum;
+  for (const Node& item : node.items) {
+    Gain gain = read_term(item, scope);
+    if (sum.rows > 0 && (gain.rows != sum.rows || gain.columns != sum.columns)) {
+      item.fail(fmt::format("this term is {} x {}, but the first is {} x {}", gain.rows,
+                            gain.columns, sum.rows, sum.columns));
+    }
+    sum.rows = gain.rows;
+    sum.columns = gain.columns;
+    std::move(gain.terms.begin(), gain.terms.end(), std::back_inserter(sum.terms));
+  }
+  return sum;
+}
+
+}  // namespace rightmost::detail

@@ -1,0 +1,18 @@
+#pragma once
+
+#include "models/closed_loop.hpp"
+#include "yaml/scope.hpp"
+
+namespace rightmost::detail {
+
+/// Reads rows of expressions, or the name of a matrix or file, as a term for each distinct
+/// expression in it.
+Gain read_matrix(const Node& node, const Scope& scope);
+
+/// Reads a term in any of its spellings, with its coefficient and delay.
+Gain read_term(const Node& node, const Scope& scope);
+
+/// Reads a matrix, a term, or a list of terms of one shape.
+Gain read_gain(const Node& node, const Scope& scope);
+
+}  // namespace rightmost::detail

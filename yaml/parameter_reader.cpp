@@ -1,0 +1,264 @@
+#include "yaml/parameter_reader.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <numeric>
+#include <utility>
+
+#include "models/sampling.hpp"
+#include "rightmost/error.hpp"
+#include "yaml/numbers.hpp"
+#include "yaml/points_file.hpp"
+
+namespace rightmost::detail {
+namespace {
+
+constexpr Index kMostPoints = 1'000'000'000;
+
+int declare(const std::string& name, double value, Scope& scope) {
+  const int index = scope.parameters.add(name, value);
+  scope.symbols.emplace(name, Expression::parameter(index));
+  return index;
+}
+
+std::pair<double, double> read_pair(const Node& node, const Symbols& constants,
+                                    std::string_view form) {
+  if (node.kind != Node::Kind::list || node.items.size() != 2)
+    node.fail(fmt::format("expected {}", form));
+  return {read_number(node.items[0], constants), read_number(node.items[1], constants)};
+}
+
+double read_bound(const Node& node, const Symbols& constants) {
+  for (const std::string_view word : {"inf", "Inf", "Infinity", ".inf", ".Inf", ".INF"}) {
+    if (node.text == word || node.text == "+" + std::string(word)) return kInfinity;
+    if (node.text == "-" + std::string(word)) return -kInfinity;
+  }
+  return read_number(node, constants);
+}
+
+double middle_of(const std::vector<double>& values) {
+  return std::midpoint(*std::min_element(values.begin(), values.end()),
+                       *std::max_element(values.begin(), values.end()));
+}
+
+class ParameterReader {
+ public:
+  explicit ParameterReader(const Document& document)
+      : scope_{document, {}, {}, {}, document.introduced, {}} {}
+
+  Scope read() {
+    const Node& root = scope_.document.root;
+    if (const Node* file = root.find("points")) read_scattered(*file);
+    if (const Node* list = root.find("parameters");
+        list != nullptr && list->kind != Node::Kind::empty) {
+      if (list->kind != Node::Kind::map)
+        list->fail("parameters must be a map from names to values");
+      for (std::size_t i = 0; i < list->keys.size(); ++i)
+        read_parameter(list->keys[i], list->items[i]);
+    }
+    draw_sample(root);
+    double count = 1;
+    for (const auto& axis : axes_) count *= static_cast<double>(axis.size());
+    if (count > kMostPoints)
+      root.require("parameters")
+          .fail(fmt::format("the grid has {:g} points; the most is {}", count, kMostPoints));
+    for (auto& axis : axes_) scope_.parameters.add_axis(std::move(axis));
+    for (const auto& [name, function] : scope_.document.functions) bind_function(name, function);
+    return std::move(scope_);
+  }
+
+ private:
+  void read_scattered(const Node& file) {
+    if (file.kind != Node::Kind::scalar) file.fail("points must be the name of a CSV file");
+    PointsTable table = read_points_file(scope_.document.folder / file.text, file.place());
+    ParameterSet::Axis axis{{}, std::move(table.columns), {}, false};
+    for (std::size_t i = 0; i < table.names.size(); ++i) {
+      axis.parameters.push_back(declare(table.names[i], middle_of(axis.columns[i]), scope_));
+    }
+    axis.path = short_path_through(axis.columns);
+    axes_.push_back(std::move(axis));
+  }
+
+  void read_parameter(const Node& key, const Node& node) {
+    const std::string& name = key.text;
+    if (!is_name(name) || name == "pi")
+      key.fail(
+          fmt::format("'{}' cannot name a parameter: a name has letters, digits and '_', starts "
+                      "with a letter, and is not pi",
+                      name));
+    if (is_result_column(name))
+      key.fail(fmt::format("'{}' cannot name a parameter, because a map has a column of that name",
+                           name));
+    if (scope_.symbols.contains(name)) {
+      if (scope_.document.overridden.contains(name))
+        node.fail(fmt::format("'{}' is a column of the points file, so it cannot be set", name));
+      scope_.notes.push_back(
+          fmt::format("{}: '{}' takes its values from the points file instead", key.place(), name));
+    } else if (node.kind == Node::Kind::list) {
+      node.fail("to sweep over a list, write {values: [...]}");
+    } else if (node.kind != Node::Kind::map) {
+      read_fixed(name, node);
+    } else if (node.find("start") != nullptr || node.find("bounds") != nullptr) {
+      read_design_variable(name, node, scope_);
+    } else if (node.find("uniform") != nullptr || node.find("normal") != nullptr) {
+      read_uncertain(name, node);
+    } else {
+      read_swept(name, node);
+    }
+  }
+
+  /// An expression in parameters that vary is an abbreviation, not a parameter.
+  void read_fixed(const std::string& name, const Node& node) {
+    Symbols known = scope_.constants;
+    known.insert(scope_.symbols.begin(), scope_.symbols.end());
+    const Expression expression = read_expression(node, known);
+    if (const auto value = expression.constant()) {
+      declare(name, *value, scope_);
+      scope_.constants.emplace(name, expression);
+    } else {
+      scope_.symbols.emplace(name, expression);
+    }
+  }
+
+  void read_swept(const std::string& name, const Node& node) {
+    node.allow_keys(
+        {"from", "to", "points", "scale", "values", "uniform", "normal", "start", "bounds"},
+        "a parameter");
+    std::vector<double> values;
+    double nominal = 0;
+    if (const Node* list = node.find("values")) {
+      node.allow_keys({"values"}, "a parameter with a list of values");
+      for (const Node& item : list->list("values"))
+        values.push_back(read_number(item, scope_.constants));
+      nominal = middle_of(values);
+    } else {
+      const double first = read_number(node.require("from"), scope_.constants);
+      const double last = read_number(node.require("to"), scope_.constants);
+      const Index count =
+          read_integer(node.require("points"), scope_.constants, 1, kMostPoints / 10, "points");
+      const Node* scale = node.find("scale");
+      const bool logarithmic = scale != nullptr && scale->choice({"linear", "log"}, "scale") == 1;
+      if (logarithmic && !((first > 0 && last > 0) || (first < 0 && last < 0)))
+        scale->fail("a log scale needs ends of the same sign, neither 0");
+      if (count == 1 && first != last)
+        node.require("points").fail(
+            "one point cannot include both ends; give a fixed value instead");
+      values = spaced_values(first, last, count, logarithmic);
+      nominal = spaced_values(first, last, 3, logarithmic)[1];
+    }
+    axes_.push_back({{declare(name, nominal, scope_)}, {std::move(values)}, {}, false});
+  }
+
+  void read_uncertain(const std::string& name, const Node& node) {
+    const bool uniform = node.find("uniform") != nullptr;
+    node.allow_keys({uniform ? "uniform" : "normal"}, "an uncertain parameter");
+    const auto [first, second] = read_pair(
+        node.items[0], scope_.constants, uniform ? "[lower, upper]" : "[mean, standard deviation]");
+    if (uniform && first > second) node.items[0].fail("the lower end is above the upper end");
+    if (!uniform && second < 0) node.items[0].items[1].fail("the standard deviation is negative");
+    if (distributions_.empty()) {
+      sample_axis_ = axes_.size();
+      axes_.push_back({{}, {}, {}, true});
+    }
+    constexpr std::size_t kMostUncertain = 3000;
+    if (distributions_.size() == kMostUncertain)
+      node.fail("there are too many uncertain parameters");
+    distributions_.push_back(
+        {uniform ? Distribution::Kind::uniform : Distribution::Kind::normal, first, second});
+    axes_[sample_axis_].parameters.push_back(
+        declare(name, uniform ? std::midpoint(first, second) : first, scope_));
+  }
+
+  void draw_sample(const Node& root) {
+    const Node* samples = root.find("samples");
+    const Index count = samples == nullptr ? 1024
+                                           : read_integer(*samples, scope_.constants, 1,
+                                                          kMostPoints / 10, "samples");
+    const std::uint64_t seed = read_seed(root);
+    if (distributions_.empty()) return;
+    ParameterSet::Axis& axis = axes_[sample_axis_];
+    axis.columns = sobol_sample(distributions_, count, seed);
+    axis.path = short_path_through(axis.columns);
+  }
+
+  void bind_function(const std::string& name, const NamedFunction& function) {
+    const std::string place = fmt::format("the function '{}'", name);
+    if (!is_name(name) || scope_.symbols.contains(name))
+      throw InputError(place, "that is not a free name");
+    std::vector<Expression> arguments;
+    for (const std::string& argument : function.arguments) {
+      const auto found = scope_.symbols.find(argument);
+      if (found == scope_.symbols.end())
+        throw InputError(place, fmt::format("its argument '{}' is not a parameter", argument));
+      arguments.push_back(found->second);
+    }
+    const auto at = [arguments](std::span<const double> values) {
+      std::vector<double> point(arguments.size());
+      std::transform(arguments.begin(), arguments.end(), point.begin(),
+                     [&](const Expression& e) { return e(values); });
+      return point;
+    };
+    Expression::Callback callback{
+        [at, evaluate = function.evaluate](std::span<const double> values) {
+          return evaluate(at(values), {});
+        },
+        [at, arguments, evaluate = function.evaluate](std::span<const double> values, int index) {
+          std::vector<double> gradient(arguments.size(), kNaN);
+          evaluate(at(values), gradient);
+          double derivative = 0;
+          for (std::size_t i = 0; i < arguments.size(); ++i) {
+            if (const double inner = arguments[i].derivative(values, index); inner != 0)
+              derivative += gradient[i] * inner;
+          }
+          return derivative;
+        },
+        {}};
+    for (const Expression& argument : arguments) {
+      const std::vector<int> used = argument.parameters();
+      callback.parameters.insert(callback.parameters.end(), used.begin(), used.end());
+    }
+    scope_.symbols.emplace(
+        name, Expression::callback(std::move(callback), static_cast<int>(scope_.symbols.size())));
+  }
+
+  Scope scope_;
+  std::vector<ParameterSet::Axis> axes_;
+  std::vector<Distribution> distributions_;
+  std::size_t sample_axis_ = 0;
+};
+
+}  // namespace
+
+Scope read_parameters(const Document& document) { return ParameterReader(document).read(); }
+
+void add_design_variable(const std::string& name, double start, double lower, double upper,
+                         Scope& scope) {
+  scope.parameters.add_design_variable({declare(name, start, scope), lower, upper});
+}
+
+void read_design_variable(const std::string& name, const Node& node, Scope& scope) {
+  node.allow_keys({"start", "bounds"}, "a design variable");
+  const double start = read_number(node.require("start"), scope.constants);
+  double lower = -kInfinity;
+  double upper = kInfinity;
+  if (const Node* bounds = node.find("bounds")) {
+    if (bounds->kind != Node::Kind::list || bounds->items.size() != 2)
+      bounds->fail("expected [lower, upper]");
+    lower = read_bound(bounds->items[0], scope.constants);
+    upper = read_bound(bounds->items[1], scope.constants);
+    if (lower > upper) bounds->fail("the lower bound is above the upper bound");
+    if (start < lower || start > upper)
+      node.require("start").fail("the start is outside the bounds");
+  }
+  add_design_variable(name, start, lower, upper, scope);
+}
+
+std::uint64_t read_seed(const Node& root) {
+  const Node* seed = root.find("seed");
+  return seed == nullptr
+             ? 0
+             : static_cast<std::uint64_t>(read_integer(*seed, {}, 0, Index{1} << 53, "seed"));
+}
+
+}  // namespace rightmost::detail

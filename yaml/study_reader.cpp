@@ -1,0 +1,83 @@
+#include "yaml/study_reader.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "yaml/model_reader.hpp"
+#include "yaml/numbers.hpp"
+#include "yaml/options_reader.hpp"
+#include "yaml/parameter_reader.hpp"
+
+namespace rightmost::detail {
+namespace {
+
+constexpr Index kStudyVersion = 1;
+/// Smaller models are built whole on every rank, since dense methods may need them so.
+constexpr Index kLargestBuiltWhole = 400;
+
+void check_version(const Node& root) {
+  const Node* version = root.find("version");
+  if (version == nullptr || read_integer(*version, {}, 1, 1'000'000, "version") <= kStudyVersion)
+    return;
+  version->fail(fmt::format("the study has format version {}, and this release reads up to {}",
+                            version->text, kStudyVersion));
+}
+
+void reject_unknown_overrides(const Scope& scope) {
+  if (scope.unclaimed.empty()) return;
+  const std::string& name = *scope.unclaimed.begin();
+  std::vector<std::string_view> known;
+  for (const auto& symbol : scope.symbols) {
+    if (!scope.unclaimed.contains(symbol.first)) known.emplace_back(symbol.first);
+  }
+  scope.document.root.require("parameters")
+      .require(name)
+      .fail(fmt::format("the study has no parameter '{}'{}", name, suggestions(name, known)));
+}
+
+Objective::Kind default_objective(const ParameterSet& parameters) {
+  const auto& axes = parameters.axes();
+  if (axes.empty()) return Objective::Kind::nominal;
+  return axes.size() == 1 && axes[0].is_sample ? Objective::Kind::mean : Objective::Kind::worst;
+}
+
+}  // namespace
+
+CompiledStudy read_study(const Document& document, const Communicator& ranks) {
+  const Node& root = document.root;
+  check_version(root);
+  root.allow_keys({"version", "parameters", "points", "samples", "seed", "model", "target",
+                   "solver", "objective", "optimizer"},
+                  "a study");
+  Scope scope = read_parameters(document);
+  CompiledStudy study;
+  Problem& problem = study.problem;
+  if (const Node* solver = root.find("solver"))
+    problem.options = read_solver_options(*solver, scope.constants);
+
+  problem.model = read_model(root.require("model"), scope, [&](Index size) {
+    const bool shared =
+        ranks.size() > 1 && size > kLargestBuiltWhole && problem.options.distributes_rows(size);
+    return shared ? std::optional(ranks.share_of(size)) : std::nullopt;
+  });
+  reject_unknown_overrides(scope);
+  if (const Node* target = root.find("target")) {
+    problem.target = read_target(*target, scope.constants);
+    if (problem.model.kind != ModelKind::matrix && problem.target.kind != Target::Kind::rightmost) {
+      target->fail("a delay system has infinitely many roots, and its only target is rightmost");
+    }
+  }
+
+  study.objective.kind = default_objective(scope.parameters);
+  if (const Node* objective = root.find("objective"))
+    read_objective(*objective, scope.constants, study.objective);
+  study.optimizer.seed = read_seed(root);
+  if (const Node* optimizer = root.find("optimizer"))
+    read_optimizer_options(*optimizer, scope.constants, study.optimizer);
+  problem.parameters = std::move(scope.parameters);
+  study.notes = std::move(scope.notes);
+  return study;
+}
+
+}  // namespace rightmost::detail

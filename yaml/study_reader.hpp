@@ -1,0 +1,24 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "solvers/design/objective.hpp"
+#include "solvers/problem.hpp"
+#include "yaml/document.hpp"
+
+namespace rightmost::detail {
+
+/// A study with its files read and its names resolved.
+struct CompiledStudy {
+  Problem problem;
+  Objective objective;
+  OptimizerOptions optimizer;
+  /// What the user should know about how the study was understood.
+  std::vector<std::string> notes;
+};
+
+/// Throws InputError. It does not communicate; `ranks` only decides which rows a generator builds.
+CompiledStudy read_study(const Document& document, const Communicator& ranks = {});
+
+}  // namespace rightmost::detail
