@@ -1,0 +1,57 @@
+#include "plugin/access.hpp"
+
+#include <fmt/core.h>
+
+#include <chrono>
+#include <utility>
+
+#include "rightmost/rightmost.hpp"
+
+namespace rightmost {
+
+const char* version() { return RIGHTMOST_VERSION; }
+
+namespace detail {
+
+Subspace Access::make_subspace(SubspaceData data) {
+  Subspace subspace;
+  subspace.data_ = std::make_shared<const SubspaceData>(std::move(data));
+  return subspace;
+}
+
+Map Access::make_map(ParameterSet parameters, MapState state, std::optional<Subspace> subspace) {
+  std::vector<std::string> names;
+  for (const int parameter : parameters.varying()) names.push_back(parameters.names()[parameter]);
+  Map map;
+  map.data_ = std::make_shared<const MapData>(
+      MapData{std::move(parameters), std::move(names), std::move(state), std::move(subspace)});
+  return map;
+}
+
+void check_point(const ParameterSet& parameters, std::int64_t point) {
+  if (point >= 0 && point < parameters.size()) return;
+  throw InputError("", fmt::format("there is no point {}; the study has {}, counted from 0", point,
+                                   parameters.size()));
+}
+
+Execution make_execution(const RunOptions& options) {
+  using Clock = std::chrono::steady_clock;
+  constexpr int kMostThreads = 4096;
+  if (options.threads < 0 || options.threads > kMostThreads)
+    throw InputError("", "the number of threads must be from 0 to 4096");
+  Execution execution;
+  execution.threads = options.threads;
+  if (options.communicator) execution.ranks = Communicator(*options.communicator);
+  if (options.progress) {
+    execution.progress = [report = options.progress,
+                          due = Clock::time_point()](double done) mutable {
+      if (Clock::now() < due) return;
+      if (!report(done)) throw Cancelled();
+      due = Clock::now() + std::chrono::milliseconds(20);
+    };
+  }
+  return execution;
+}
+
+}  // namespace detail
+}  // namespace rightmost

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "rightmost/map.hpp"
+#include "solvers/parallel.hpp"
+
+namespace rightmost::detail {
+
+struct SubspaceData {
+  /// Of the matrices of the model.
+  std::uint64_t fingerprint = 0;
+  Index rows = 0;
+  /// Column after column.
+  std::vector<double> basis;
+  /// The file it came from, for messages.
+  std::string place;
+};
+
+struct MapData {
+  ParameterSet parameters;
+  std::vector<std::string> varying_names;
+  MapState state;
+  std::optional<Subspace> subspace;
+};
+
+/// The one door into the private parts of the public classes.
+struct Access {
+  static const Document& document(const Study& study) { return *study.document_; }
+  static const SubspaceData& data(const Subspace& subspace) { return *subspace.data_; }
+  static const MapData& data(const Map& map) { return *map.data_; }
+  static Subspace make_subspace(SubspaceData data);
+  static Map make_map(ParameterSet parameters, MapState state,
+                      std::optional<Subspace> subspace = {});
+};
+
+/// Throws InputError unless the set has a point of this number.
+void check_point(const ParameterSet& parameters, std::int64_t point);
+
+/// Throws InputError if the options make no sense.
+Execution make_execution(const RunOptions& options);
+
+}  // namespace rightmost::detail

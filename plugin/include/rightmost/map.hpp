@@ -1,0 +1,111 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+#include <iosfwd>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "rightmost/results.hpp"
+#include "rightmost/study.hpp"
+
+namespace rightmost {
+
+namespace detail {
+struct MapData;
+struct SubspaceData;
+}  // namespace detail
+
+/// What a run may use.
+struct RunOptions {
+  /// For each rank; 0 leaves the choice to OpenMP.
+  int threads = 0;
+  /// MPI_Comm_c2f of the ranks that work together. They must all make the same calls, and all get
+  /// the whole result. Unset, the process works alone and MPI is not touched.
+  std::optional<int> communicator;
+  /// Called on the calling thread, at most 50 times a second, with the share of the current pass
+  /// over the points that is done. Returning false cancels the call, which throws Cancelled.
+  std::function<bool(double)> progress;
+  /// Makes a cancelled map() return with its unfinished points failed, and a cancelled optimize()
+  /// with the best design so far, instead of throwing.
+  bool keep_if_cancelled = false;
+};
+
+/// The search space of a finished map, with which a map of the same matrices starts sooner.
+class Subspace {
+ public:
+  /// Throws InputError if the file is not a whole subspace file.
+  static Subspace load(const std::filesystem::path& path);
+  /// The file appears whole or not at all.
+  void save(const std::filesystem::path& path) const;
+  [[nodiscard]] std::int64_t dimension() const;
+
+ private:
+  friend struct detail::Access;
+  Subspace() = default;
+
+  std::shared_ptr<const detail::SubspaceData> data_;
+};
+
+struct MapOptions : RunOptions {
+  /// Where to keep the finished points. If the file exists, the run resumes from it.
+  std::filesystem::path checkpoint;
+  double checkpoint_seconds = 60;
+  std::optional<Subspace> start;
+  /// Whether Map::subspace() is wanted. A method without a search space is then refused.
+  bool keep_subspace = false;
+};
+
+/// The wanted eigenvalue at every point of a study.
+class Map {
+ public:
+  /// The parameters that vary.
+  [[nodiscard]] const std::vector<std::string>& parameter_names() const;
+  /// Their values at a point.
+  [[nodiscard]] std::vector<double> parameters(std::int64_t point) const;
+  /// The length of each axis. Uncertain parameters share one, and so do scattered points.
+  [[nodiscard]] std::vector<std::int64_t> shape() const;
+  /// In grid order: the last axis runs fastest.
+  [[nodiscard]] const std::vector<PointResult>& points() const;
+  [[nodiscard]] const Summary& summary() const;
+  /// Set if MapOptions::keep_subspace was.
+  [[nodiscard]] std::optional<Subspace> subspace() const;
+
+  void write_csv(std::ostream& stream) const;
+  [[nodiscard]] std::string summary_json() const;
+  /// A page that needs no other file.
+  [[nodiscard]] std::string report_html() const;
+
+ private:
+  friend struct detail::Access;
+  Map() = default;
+
+  std::shared_ptr<const detail::MapData> data_;
+};
+
+/// How a study was understood.
+struct Description {
+  std::int64_t states = 0;
+  std::int64_t points = 0;
+  std::string method;
+  std::vector<std::string> varying;
+  std::vector<std::string> design;
+  std::vector<std::string> notes;
+};
+
+/// Reads and checks a study without solving it.
+Description check(const Study& study);
+
+/// Design variables are held at their start.
+Map map(const Study& study, const MapOptions& options = {});
+
+/// All roots with real part at least `right_of` of a study with one point, rightmost first.
+std::vector<CharacteristicRoot> roots(const Study& study, double right_of);
+
+/// "verified", "converged" or "failed".
+const char* to_string(Status status);
+
+}  // namespace rightmost

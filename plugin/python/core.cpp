@@ -1,0 +1,220 @@
+// The extension module rightmost._core. The package around it is the public interface.
+
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/complex.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/tuple.h>
+#include <nanobind/stl/vector.h>
+
+#include <memory>
+#include <mutex>
+#include <utility>
+
+#include "rightmost/rightmost.hpp"
+
+namespace nb = nanobind;
+namespace rm = rightmost;
+
+namespace {
+
+template <class Value>
+using Input = nb::ndarray<const Value, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+using Design = std::vector<double>;
+
+template <class Value>
+nb::object to_numpy(std::vector<Value> values) {
+  auto owned = std::make_unique<std::vector<Value>>(std::move(values));
+  const nb::capsule owner(
+      owned.get(), [](void* held) noexcept { delete static_cast<std::vector<Value>*>(held); });
+  std::vector<Value>& kept = *owned.release();
+  return nb::cast(nb::ndarray<nb::numpy, Value, nb::ndim<1>>(kept.data(), {kept.size()}, owner));
+}
+
+template <class Item, class Read>
+nb::object column(const std::vector<Item>& items, Read read) {
+  std::vector<decltype(read(items[0]))> values(items.size());
+  std::transform(items.begin(), items.end(), values.begin(), read);
+  return to_numpy(std::move(values));
+}
+
+rm::Matrix to_matrix(std::int64_t rows, std::int64_t columns,
+                     const Input<std::int64_t>& row_indices,
+                     const Input<std::int64_t>& column_indices, const Input<double>& values) {
+  if (row_indices.size() != values.size() || column_indices.size() != values.size()) {
+    throw rm::InputError("", "the indices and the values differ in length");
+  }
+  std::vector<rm::Matrix::Entry> entries(values.size());
+  for (std::size_t i = 0; i < entries.size(); ++i)
+    entries[i] = {row_indices(i), column_indices(i), values(i)};
+  return rm::Matrix::sparse(rows, columns, entries);
+}
+
+nb::dict to_dict(const rm::Map& map) {
+  const std::size_t count = map.points().size();
+  std::vector<std::vector<double>> values(map.parameter_names().size(), std::vector<double>(count));
+  for (std::size_t point = 0; point < count; ++point) {
+    const std::vector<double> here = map.parameters(static_cast<std::int64_t>(point));
+    for (std::size_t i = 0; i < here.size(); ++i) values[i][point] = here[i];
+  }
+  const nb::dict parameters;
+  for (std::size_t i = 0; i < values.size(); ++i)
+    parameters[map.parameter_names()[i].c_str()] = to_numpy(std::move(values[i]));
+  nb::dict result;
+  result["shape"] = map.shape();
+  result["parameters"] = parameters;
+  result["real"] = column(map.points(), [](const auto& point) { return point.real; });
+  result["imag"] = column(map.points(), [](const auto& point) { return point.imag; });
+  result["residual"] = column(map.points(), [](const auto& point) { return point.residual; });
+  result["status"] = column(
+      map.points(), [](const auto& point) { return static_cast<std::uint8_t>(point.status); });
+  result["summary"] = map.summary_json();
+  return result;
+}
+
+nb::dict to_dict(const std::vector<rm::CharacteristicRoot>& roots) {
+  nb::dict result;
+  result["values"] =
+      column(roots, [](const auto& root) { return std::complex<double>(root.real, root.imag); });
+  result["multiplicity"] = column(roots, [](const auto& root) { return root.multiplicity; });
+  result["residual"] = column(roots, [](const auto& root) { return root.residual; });
+  return result;
+}
+
+/// Runs without the GIL, and takes it back only to notice Ctrl-C and to report progress. An
+/// exception from either unwinds through the solver.
+template <class Options>
+Options run_options(int threads, const nb::handle* progress) {
+  Options options;
+  options.threads = threads;
+  options.progress = [progress](double done) {
+    const nb::gil_scoped_acquire gil;
+    if (PyErr_CheckSignals() != 0) throw nb::python_error();
+    if (progress->is_none()) return true;
+    const nb::object answer = (*progress)(done);
+    return answer.is_none() || static_cast<bool>(nb::bool_(answer));
+  };
+  return options;
+}
+
+/// Serializes the calls of Python threads that share one evaluator.
+class LockedEvaluator {
+ public:
+  LockedEvaluator(const rm::Study& study, int threads)
+      : evaluator_(study, run_options<rm::RunOptions>(threads, &progress_)) {}
+
+  [[nodiscard]] const rm::Evaluator& read_only() const { return evaluator_; }
+
+  template <class Call>
+  auto call(nb::handle progress, Call action) {
+    const nb::gil_scoped_release released;
+    const std::scoped_lock lock(mutex_);
+    if (busy_) throw rm::InputError("", "a progress callback cannot call its own evaluator");
+    const std::unique_ptr<bool, void (*)(bool*)> clear(&(busy_ = true),
+                                                       [](bool* flag) { *flag = false; });
+    progress_ = progress;
+    return action(evaluator_);
+  }
+
+ private:
+  nb::handle progress_;
+  std::recursive_mutex mutex_;
+  bool busy_ = false;
+  rm::Evaluator evaluator_;
+};
+
+void bind_study(nb::module_& module) {
+  nb::class_<rm::Matrix>(module, "Matrix");
+  module.def("matrix", &to_matrix);
+  nb::class_<rm::Study>(module, "Study")
+      .def(nb::init<>())
+      .def_static("from_file", [](const std::string& path) { return rm::Study::from_file(path); })
+      .def_static("from_text",
+                  [](const std::string& text, const std::string& folder) {
+                    return rm::Study::from_text(text, folder);
+                  })
+      .def("copy", [](const rm::Study& study) { return study; })
+      .def("set", [](rm::Study& study, const std::string& path,
+                     const std::string& yaml) { study.set(path, yaml); })
+      .def("define_matrix", [](rm::Study& study, const std::string& name,
+                               const rm::Matrix& matrix) { study.define_matrix(name, matrix); });
+  module.def(
+      "map",
+      [](rm::Study study, int threads, nb::handle progress) {
+        std::optional<nb::gil_scoped_release> released(std::in_place);
+        const rm::Map map = rm::map(study, run_options<rm::MapOptions>(threads, &progress));
+        released.reset();
+        return to_dict(map);
+      },
+      nb::arg("study"), nb::arg("threads"), nb::arg("progress").none());
+  module.def("roots", [](rm::Study study, double right_of) {
+    std::optional<nb::gil_scoped_release> released(std::in_place);
+    const auto roots = rm::roots(study, right_of);
+    released.reset();
+    return to_dict(roots);
+  });
+}
+
+void bind_evaluator(nb::module_& module) {
+  const auto progress_argument = nb::arg("progress").none();
+  nb::class_<LockedEvaluator>(module, "Evaluator")
+      .def(nb::init<rm::Study, int>(), nb::call_guard<nb::gil_scoped_release>())
+      .def("variables",
+           [](const LockedEvaluator& self) {
+             std::vector<std::tuple<std::string, double, double, double>> variables;
+             for (const auto& [name, start, lower, upper] : self.read_only().variables())
+               variables.emplace_back(name, start, lower, upper);
+             return variables;
+           })
+      .def(
+          "evaluate",
+          [](LockedEvaluator& self, const Design& design, nb::handle progress) {
+            const rm::Evaluation found = self.call(
+                progress, [&](rm::Evaluator& evaluator) { return evaluator.evaluate(design); });
+            return std::tuple(found.objective, found.gradient, found.smooth,
+                              std::string(rm::to_string(found.status)));
+          },
+          nb::arg("design"), progress_argument)
+      .def(
+          "map",
+          [](LockedEvaluator& self, const Design& design, nb::handle progress) {
+            return to_dict(self.call(
+                progress, [&](rm::Evaluator& evaluator) { return evaluator.map(design); }));
+          },
+          nb::arg("design"), progress_argument)
+      .def("roots",
+           [](LockedEvaluator& self, const Design& design, double right_of, std::int64_t point) {
+             return to_dict(self.call(nb::none(), [&](rm::Evaluator& evaluator) {
+               return evaluator.roots(design, right_of, point);
+             }));
+           })
+      .def(
+          "eigenvectors",
+          [](LockedEvaluator& self, const Design& design, std::int64_t point, nb::handle progress) {
+            auto vectors = self.call(progress, [&](rm::Evaluator& evaluator) {
+              return evaluator.eigenvectors(design, point);
+            });
+            return nb::make_tuple(to_numpy(std::move(vectors.right)),
+                                  to_numpy(std::move(vectors.left)));
+          },
+          nb::arg("design"), nb::arg("point"), progress_argument)
+      .def(
+          "optimize",
+          [](LockedEvaluator& self, nb::handle progress) {
+            const rm::Optimum optimum =
+                self.call(progress, [](rm::Evaluator& evaluator) { return evaluator.optimize(); });
+            return nb::make_tuple(optimum.json(), to_dict(optimum.map));
+          },
+          progress_argument);
+}
+
+}  // namespace
+
+NB_MODULE(_core, module) {
+  const nb::exception<rm::InputError> input_error(module, "InputError", PyExc_ValueError);
+  const nb::exception<rm::Cancelled> cancelled(module, "Cancelled", PyExc_RuntimeError);
+  module.attr("version") = rm::version();
+  bind_study(module);
+  bind_evaluator(module);
+}

@@ -1,0 +1,168 @@
+// The one-call functions of map.hpp.
+
+#include <fmt/core.h>
+
+#include <chrono>
+#include <utility>
+
+#include "plugin/access.hpp"
+#include "plugin/output/atomic_file.hpp"
+#include "plugin/storage/fingerprint.hpp"
+#include "plugin/storage/stored_files.hpp"
+#include "rightmost/error.hpp"
+#include "solvers/all_roots.hpp"
+#include "solvers/map_solver.hpp"
+#include "yaml/study_reader.hpp"
+
+namespace rightmost {
+namespace detail {
+namespace {
+
+CompiledStudy read_with_design_held(const Study& study, const Communicator& ranks) {
+  CompiledStudy compiled;
+  ranks.together([&] { compiled = read_study(Access::document(study), ranks); });
+  compiled.problem.parameters.hold_design();
+  return compiled;
+}
+
+/// One call of map(), with its files.
+class MapRun {
+ public:
+  MapRun(const Study& study, const MapOptions& options)
+      : options_(&options), execution_(make_execution(options)) {
+    CompiledStudy compiled = read_with_design_held(study, execution_.ranks);
+    if (!options.checkpoint.empty() || options.start || options.keep_subspace) {
+      matrix_fingerprint_ = matrix_fingerprint(compiled.problem.model, execution_.ranks);
+      study_fingerprint_ = study_fingerprint(compiled.problem, execution_.ranks);
+    }
+    execution_.ranks.together([&] {
+      state_ = MapState(compiled.problem.parameters.size());
+      solver_ = std::make_unique<MapSolver>(std::move(compiled.problem), execution_.ranks);
+    });
+    state_.summary.warnings = std::move(compiled.notes);
+    if (options.keep_subspace && !solver_->has_search_space()) {
+      throw InputError(
+          "", fmt::format("the method {} has no subspace to keep", name_of(solver_->method())));
+    }
+  }
+
+  Map run() {
+    if (options_->start) start_from(Access::data(*options_->start));
+    if (!options_->checkpoint.empty()) begin_checkpoints();
+    try {
+      solver_->solve(execution_, state_);
+      save_checkpoint();
+    } catch (const Cancelled&) {
+      save_checkpoint();
+      if (!options_->keep_if_cancelled) throw;
+      fail_unfinished_points();
+    }
+    return Access::make_map(
+        solver_->problem().parameters, std::move(state_),
+        options_->keep_subspace ? std::optional(Access::make_subspace(subspace())) : std::nullopt);
+  }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  void start_from(const SubspaceData& start) {
+    if (start.fingerprint != matrix_fingerprint_)
+      throw InputError(start.place, "this subspace belongs to a model with other matrices");
+    if (start.basis.empty()) return;
+    solver_->start_from(Eigen::Map<const Eigen::MatrixXd>(start.basis.data(), start.rows,
+                                                          std::ssize(start.basis) / start.rows),
+                        start.place);
+  }
+
+  SubspaceData subspace() {
+    const Eigen::MatrixXd basis = solver_->subspace();
+    return {matrix_fingerprint_, basis.rows(), {basis.data(), basis.data() + basis.size()}, ""};
+  }
+
+  void begin_checkpoints() {
+    const Communicator& ranks = execution_.ranks;
+    std::error_code ignored;
+    const bool exists =
+        ranks.max(std::filesystem::exists(options_->checkpoint, ignored) ? 1 : 0) > 0;
+    SubspaceData stored;
+    ranks.together([&] {
+      if (ranks.rank() == 0) check_writable(options_->checkpoint);
+      if (exists) stored = read_checkpoint(options_->checkpoint, study_fingerprint_, state_);
+    });
+    // The method may have changed since; the points hold all the same.
+    if (!stored.basis.empty() && stored.rows == solver_->subspace_rows()) start_from(stored);
+    last_saved_ = Clock::now();
+    execution_.milestone = [this](const MapState& /*map*/) {
+      const double waited = std::chrono::duration<double>(Clock::now() - last_saved_).count();
+      if (execution_.ranks.max(waited) >= options_->checkpoint_seconds) save_checkpoint();
+    };
+  }
+
+  void save_checkpoint() {
+    if (options_->checkpoint.empty()) return;
+    const SubspaceData space = subspace();
+    execution_.ranks.together([&] {
+      if (execution_.ranks.rank() == 0)
+        write_checkpoint(options_->checkpoint, study_fingerprint_, state_, space);
+    });
+    last_saved_ = Clock::now();
+  }
+
+  void fail_unfinished_points() {
+    const bool verify = solver_->problem().options.verify;
+    for (Index point = 0; point < std::ssize(state_.points); ++point) {
+      PointResult& result = state_.points[point];
+      if (!state_.has(point, kAnswered)) result = {};
+      if (!verify) result.status = std::max(result.status, Status::converged);
+    }
+    summarize(solver_->problem().parameters, state_);
+    const bool unchecked = verify && solver_->has_search_space() && state_.summary.converged > 0;
+    state_.summary.warnings.push_back(fmt::format(
+        "the run was cancelled, and its unfinished points are marked failed{}",
+        unchecked ? "; the converged ones have not been checked for missed branches" : ""));
+  }
+
+  const MapOptions* options_;
+  Execution execution_;
+  std::unique_ptr<MapSolver> solver_;
+  MapState state_;
+  std::uint64_t matrix_fingerprint_ = 0;
+  std::uint64_t study_fingerprint_ = 0;
+  Clock::time_point last_saved_;
+};
+
+}  // namespace
+}  // namespace detail
+
+Description check(const Study& study) {
+  detail::CompiledStudy compiled = detail::read_study(detail::Access::document(study));
+  detail::ParameterSet& parameters = compiled.problem.parameters;
+  Description description{
+      compiled.problem.model.size, parameters.size(), {}, {}, {}, compiled.notes};
+  for (const int parameter : parameters.varying())
+    description.varying.push_back(parameters.names()[parameter]);
+  for (const auto& variable : parameters.design())
+    description.design.push_back(parameters.names()[variable.parameter]);
+  parameters.hold_design();
+  description.method = name_of(detail::MapSolver(std::move(compiled.problem), {}).method());
+  return description;
+}
+
+Map map(const Study& study, const MapOptions& options) {
+  return detail::MapRun(study, options).run();
+}
+
+std::vector<CharacteristicRoot> roots(const Study& study, double right_of) {
+  const detail::Problem problem = detail::read_with_design_held(study, {}).problem;
+  if (const detail::Index points = problem.parameters.size(); points > 1) {
+    const detail::Node& root = detail::Access::document(study).root;
+    const detail::Node* parameters = root.find("parameters");
+    (parameters != nullptr ? *parameters : root)
+        .fail(fmt::format("roots are listed at one point, and this study has {}; set each "
+                          "parameter that varies to one value, as in {}",
+                          points, problem.parameters.describe(0)));
+  }
+  return detail::all_roots(problem, 0, right_of);
+}
+
+}  // namespace rightmost
