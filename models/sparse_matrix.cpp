@@ -20,6 +20,14 @@ void SparseMatrix::add(double scale, const SparseMatrix& other) {
 }
 
 void SparseMatrix::compress() {
+  const auto out_of_place = [](const Entry& a, const Entry& b) {
+    return std::pair(a.row, a.column) >= std::pair(b.row, b.column) || b.value == 0;
+  };
+  if (entries.empty() ||
+      (entries[0].value != 0 &&
+       std::adjacent_find(entries.begin(), entries.end(), out_of_place) == entries.end()))
+    return;
+
   std::vector<Index> row_end(static_cast<std::size_t>(size) + 1, 0);
   for (const Entry& entry : entries) ++row_end[entry.row + 1];
   std::partial_sum(row_end.begin(), row_end.end(), row_end.begin());

@@ -22,11 +22,13 @@ set_source_files_properties(access.cpp PROPERTIES
 add_executable(rightmost_cli cli/arguments.cpp cli/commands.cpp cli/main.cpp cli/process.cpp)
 target_link_libraries(rightmost_cli PRIVATE rightmost_plugin CLI11::CLI11 MPI::MPI_CXX)
 set_target_properties(rightmost_cli PROPERTIES OUTPUT_NAME rightmost)
+add_dependencies(rightmost_cli rightmost_multigrid)
 
 # The soname carries the version of the C ABI. The library is never unloaded, since Kokkos and the
 # threads of OpenMP outlive any handle.
 add_library(rightmost SHARED)
 add_library(rightmost::rightmost ALIAS rightmost)
+add_dependencies(rightmost rightmost_multigrid)
 target_sources(rightmost PRIVATE $<TARGET_OBJECTS:rightmost_plugin>)
 target_link_libraries(rightmost PRIVATE rightmost_yaml)
 target_compile_features(rightmost INTERFACE cxx_std_17)

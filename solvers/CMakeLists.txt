@@ -10,7 +10,7 @@ rightmost_add_layer(solvers
   linear/amesos2.cpp
   linear/approximate_inverses.cpp
   linear/belos.cpp
-  linear/muelu_cycle.cpp
+  linear/module.cpp
   linear/shifted_inverse.cpp
   map_solver.cpp
   methods/choose_method.cpp
@@ -29,9 +29,11 @@ rightmost_add_layer(solvers
   pra/active_set.cpp
   pra/compression.cpp
   pra/grid_levels.cpp
+  pra/landmarks.cpp
   pra/orthonormal_basis.cpp
   pra/pra_loop.cpp
   pra/projected_delay_system.cpp
+  pra/projected_family.cpp
   pra/projected_pencil.cpp
   pra/ritz_pairs.cpp
   pra/search_space.cpp
@@ -56,5 +58,12 @@ rightmost_add_layer(solvers
   statistics.cpp)
 target_link_libraries(rightmost_solvers
   PUBLIC rightmost_models
-  PRIVATE rightmost_trilinos OpenMP::OpenMP_CXX Boost::headers)
-set_source_files_properties(linear/muelu_cycle.cpp PROPERTIES COMPILE_OPTIONS -std=c++17)
+  PRIVATE rightmost_trilinos OpenMP::OpenMP_CXX Boost::headers ${CMAKE_DL_LIBS})
+file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
+set_source_files_properties(linear/module.cpp PROPERTIES
+  COMPILE_DEFINITIONS RIGHTMOST_BIN_TO_LIB="${bin_to_lib}")
+
+add_library(rightmost_multigrid MODULE linear/multigrid/muelu_cycle.cpp)
+target_link_libraries(rightmost_multigrid PRIVATE rightmost_trilinos)
+set_target_properties(rightmost_multigrid PROPERTIES CXX_STANDARD 17)
+install(TARGETS rightmost_multigrid DESTINATION ${CMAKE_INSTALL_LIBDIR})

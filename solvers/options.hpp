@@ -58,6 +58,9 @@ struct LinearOptions {
 
 enum class Choice { automatic, yes, no };
 
+/// The eta_R of the paper's experiments.
+inline constexpr double kPaperResidualCompression = 1e-3 / (2 + 1e-3);
+
 struct SolverOptions {
   Method method = Method::automatic;
   /// Where the method and the shift were written, for messages.
@@ -69,7 +72,7 @@ struct SolverOptions {
   std::optional<int> max_iterations;
   std::optional<Complex> shift;
   /// The paper's eta_R: the relative error allowed in the residuals and in the linear solves.
-  double residual_compression = 1e-3 / (2 + 1e-3);
+  std::optional<double> residual_compression;
   /// The paper's eta_X, for the eigenvectors. Unset, it follows the residual.
   std::optional<double> eigenvector_compression;
   /// Grow the space at every point of a grid, as the paper does, instead of at the worst few.

@@ -99,7 +99,7 @@ void for_each_chunk(const Execution& execution, Index count, Index chunk,
 }
 
 Index chunk_length(Index count, Index longest) {
-  return std::min(std::max<Index>(count / 24, 8), longest);
+  return std::min(std::max<Index>(count / 16, 16), longest);
 }
 
 void solve_points(const Execution& execution, std::span<const Index> points, Index longest_chunk,

@@ -1,0 +1,32 @@
+find_package(GTest REQUIRED)
+include(GoogleTest)
+
+add_executable(rightmost_tests
+  models/expression_test.cpp
+  models/generator_test.cpp
+  models/parameters_test.cpp
+  plugin/c_interface_test.cpp
+  plugin/evaluator_test.cpp
+  plugin/optimize_test.cpp
+  plugin/storage_test.cpp
+  solvers/delay_pra_test.cpp
+  solvers/generator_pra_test.cpp
+  solvers/matrix_methods_test.cpp
+  solvers/model_classes_test.cpp
+  solvers/random_systems_test.cpp
+  solvers/roots_test.cpp
+  solvers/tensor_train_test.cpp
+  solvers/track_test.cpp
+  support/collocation.cpp
+  support/helpers.cpp
+  yaml/data_files_test.cpp
+  yaml/study_test.cpp)
+target_include_directories(rightmost_tests PRIVATE .)
+target_compile_definitions(rightmost_tests PRIVATE RIGHTMOST_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+target_link_libraries(rightmost_tests PRIVATE rightmost_plugin GTest::gtest_main)
+# The time of a test is spent in the library, so optimizing the tests only slows the build.
+target_compile_options(rightmost_tests PRIVATE -O0)
+set_source_files_properties(support/collocation.cpp PROPERTIES COMPILE_OPTIONS -O1)
+add_dependencies(rightmost_tests rightmost_multigrid)
+gtest_discover_tests(rightmost_tests DISCOVERY_MODE PRE_TEST
+  PROPERTIES TIMEOUT 900 ENVIRONMENT OMP_WAIT_POLICY=passive)

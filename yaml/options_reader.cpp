@@ -108,7 +108,7 @@ SolverOptions read_solver_options(const Node& node, const Symbols& constants) {
   options.max_iterations = fields.integer("max_iterations", 1, 1'000'000'000);
   if (const Node* shift = fields.given("shift"))
     options.shift = upper(read_complex(*shift, constants));
-  options.residual_compression = fields.fraction("eta_r").value_or(options.residual_compression);
+  options.residual_compression = fields.fraction("eta_r");
   if (const Node* eta = node.find("eta_x"); eta != nullptr && eta->text != "adaptive") {
     options.eigenvector_compression = fields.fraction("eta_x");
   }

@@ -8,4 +8,5 @@ target_link_libraries(_core PRIVATE rightmost_plugin)
 target_compile_options(nanobind-static PRIVATE -w)
 # Our copies of Eigen and fmt must not meet those of other extension modules.
 target_link_options(_core PRIVATE LINKER:--exclude-libs,ALL)
-install(TARGETS _core LIBRARY DESTINATION rightmost COMPONENT python)
+add_dependencies(_core rightmost_multigrid)
+install(TARGETS _core rightmost_multigrid LIBRARY DESTINATION rightmost COMPONENT python)

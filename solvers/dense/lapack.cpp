@@ -1,10 +1,9 @@
 #include "solvers/dense/lapack.hpp"
 
 #include <complex>
-// NOLINTBEGIN(readability-identifier-naming): LAPACKE's switches for std::complex.
+// LAPACKE's switches for std::complex.
 #define lapack_complex_float std::complex<float>
 #define lapack_complex_double std::complex<double>
-// NOLINTEND(readability-identifier-naming)
 #include <lapacke.h>
 
 #include <algorithm>
@@ -36,13 +35,13 @@ LeftSingular<Dense> left_singular_by(Dense& a, Routine routine) {
 }
 
 template <class Scalar>
-void solve_in_place(char transpose, Index size, const Scalar* factors, const int* pivots,
-                    Scalar* b) {
+void solve_in_place(char transpose, Index size, int columns, const Scalar* factors,
+                    const int* pivots, Scalar* b) {
   const int n = narrow(size);
   if constexpr (std::is_same_v<Scalar, double>) {
-    LAPACKE_dgetrs_work(kLayout, transpose, n, 1, factors, n, pivots, b, n);
+    LAPACKE_dgetrs_work(kLayout, transpose, n, columns, factors, n, pivots, b, n);
   } else {
-    LAPACKE_zgetrs_work(kLayout, transpose, n, 1, factors, n, pivots, b, n);
+    LAPACKE_zgetrs_work(kLayout, transpose, n, columns, factors, n, pivots, b, n);
   }
 }
 
@@ -130,6 +129,17 @@ LeftSingular<ComplexMatrix> left_singular(ComplexMatrix a) {
   return left_singular_by(a, LAPACKE_zgesvd);
 }
 
+Matrix orthonormal_factor(Matrix a) {
+  const int rows = narrow(a.rows());
+  const int rank = std::min(rows, narrow(a.cols()));
+  Vector reflectors(rank);
+  if (rank > 0) {
+    LAPACKE_dgeqrf(kLayout, rows, narrow(a.cols()), a.data(), rows, reflectors.data());
+    LAPACKE_dorgqr(kLayout, rows, rank, rank, a.data(), rows, reflectors.data());
+  }
+  return a.leftCols(rank);
+}
+
 std::optional<Matrix> cholesky(Matrix a) {
   const int n = narrow(a.rows());
   if (LAPACKE_dpotrf(kLayout, 'U', n, a.data(), std::max(n, 1)) != 0) return std::nullopt;
@@ -170,13 +180,13 @@ void DenseLu<Scalar>::factor() {
 
 template <class Scalar>
 typename DenseLu<Scalar>::Column DenseLu<Scalar>::solve(Column b) const {
-  solve_in_place('N', factors_.rows(), factors_.data(), pivots_.data(), b.data());
+  solve_in_place('N', factors_.rows(), 1, factors_.data(), pivots_.data(), b.data());
   return b;
 }
 
 template <class Scalar>
 typename DenseLu<Scalar>::Column DenseLu<Scalar>::solve_transposed(Column b) const {
-  solve_in_place('T', factors_.rows(), factors_.data(), pivots_.data(), b.data());
+  solve_in_place('T', factors_.rows(), 1, factors_.data(), pivots_.data(), b.data());
   return b;
 }
 
@@ -193,13 +203,10 @@ double DenseLu<Scalar>::determinant_angle() const {
 template <class Scalar>
 const typename DenseLu<Scalar>::Dense& DenseLu<Scalar>::invert() {
   const int n = narrow(factors_.rows());
-  const int work_size = 64 * n;
-  work_.resize(work_size);
-  if constexpr (std::is_same_v<Scalar, double>) {
-    LAPACKE_dgetri_work(kLayout, n, factors_.data(), n, pivots_.data(), work_.data(), work_size);
-  } else {
-    LAPACKE_zgetri_work(kLayout, n, factors_.data(), n, pivots_.data(), work_.data(), work_size);
-  }
+  // OpenBLAS has tuned solves, and an untuned getri that takes twice as long.
+  work_.setIdentity(n, n);
+  solve_in_place('N', n, n, factors_.data(), pivots_.data(), work_.data());
+  factors_.swap(work_);
   return factors_;
 }
 

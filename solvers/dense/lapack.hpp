@@ -31,6 +31,9 @@ struct LeftSingular {
 LeftSingular<Matrix> left_singular(Matrix a);
 LeftSingular<ComplexMatrix> left_singular(ComplexMatrix a);
 
+/// The Q of a = Q R, with as many columns as `a` has, or rows if those are fewer.
+Matrix orthonormal_factor(Matrix a);
+
 /// The upper triangular R with a = R^T R, or nothing if `a` is not positive definite.
 std::optional<Matrix> cholesky(Matrix a);
 
@@ -61,7 +64,7 @@ class DenseLu {
  private:
   Dense factors_;
   std::vector<int> pivots_;
-  std::vector<Scalar> work_;
+  Dense work_;
 };
 
 extern template class DenseLu<double>;

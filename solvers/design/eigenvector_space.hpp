@@ -4,6 +4,7 @@
 #include <span>
 
 #include "solvers/pra/ritz_pairs.hpp"
+#include "solvers/pra/search_space.hpp"
 #include "solvers/sparse_problem.hpp"
 
 namespace rightmost::detail {

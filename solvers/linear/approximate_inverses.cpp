@@ -3,7 +3,8 @@
 #include <Ifpack2_AdditiveSchwarz.hpp>
 #include <Ifpack2_RILUK.hpp>
 
-#include "solvers/linear/muelu_cycle.hpp"
+#include "solvers/linear/module.hpp"
+#include "solvers/linear/multigrid/muelu_cycle.hpp"
 #include "solvers/linear/parameter_list.hpp"
 #include "solvers/linear/preconditioners.hpp"
 
@@ -36,14 +37,20 @@ OperatorPtr make_incomplete_inverse(const SparseMatrix& matrix, const Layout& la
 
 OperatorPtr make_multigrid_inverse(const SparseMatrix& matrix, const Layout& layout,
                                    const PassedSettings& settings) {
+  static const auto make_cycle = reinterpret_cast<decltype(&rightmost_muelu_cycle)>(
+      load_from_module("librightmost_multigrid.so", "rightmost_muelu_cycle"));
   Teuchos::ParameterList list;
   list.set("verbosity", "none");
+  list.set("number of equations", static_cast<int>(layout.rows_per_state()));
   list.set("use kokkos refactor", false);
   list.set("coarse: type", "KLU2");
   apply_settings(settings, list);
   try {
-    return wrap(blaming_settings(settings, "MueLu",
-                                 [&] { return muelu_cycle(to_tpetra(matrix, layout), list); }));
+    return wrap(blaming_settings(settings, "MueLu", [&] {
+      Teuchos::RCP<const TpetraOperator> cycle;
+      make_cycle(to_tpetra(matrix, layout), list, cycle);
+      return cycle;
+    }));
   } catch (const InputError&) {
     throw;
   } catch (const std::runtime_error&) {

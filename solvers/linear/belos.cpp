@@ -52,8 +52,12 @@ LinearSolution solve_with_belos(const LinearSystem& system, const MultiVector& b
   if (system.exact && settings.values.empty()) {
     list.set("Maximum Iterations", 3);
     list.set("Block Size", static_cast<int>(b.columns()));
-    run<Refinement>(system, b, solution.x, list, settings, solution);
-    return solution;
+    try {
+      run<Refinement>(system, b, solution.x, list, settings, solution);
+      return solution;
+    } catch (const std::invalid_argument&) {
+      // Belos 13.2 cannot go on once only some columns have converged; GMRES takes over from there.
+    }
   }
 
   list.set("Maximum Iterations", 600);

@@ -36,7 +36,11 @@ class ShiftedInverse {
   [[nodiscard]] bool is_exact() const { return system_.exact; }
   /// The solutions for real right-hand sides; for a complex shift, their real and imaginary parts.
   [[nodiscard]] MultiVector solve(const MultiVector& b, double tolerance) const;
-  /// The same on vectors of the system's own layout.
+  /// The preconditioner alone, on vectors of the system's own layout.
+  [[nodiscard]] MultiVector apply_packed(const MultiVector& b) const {
+    return system_.preconditioner->apply(b);
+  }
+  /// The solutions for vectors of the system's own layout.
   [[nodiscard]] MultiVector solve_packed(const MultiVector& b, double tolerance) const;
 
  private:

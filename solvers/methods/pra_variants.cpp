@@ -13,12 +13,16 @@ struct Defaults {
   Index max_subspace;
   Index max_iterations;
   Index rivals;
+  double residual_compression;
 };
 
-constexpr Defaults kPlain{150, 20'000, 1};
-constexpr Defaults kShiftInvert{200, 2'000, 2};
-constexpr Defaults kGenerator{150, 2'000, 3};
-constexpr Defaults kDelay{80, 2'000, 2};
+/// A preconditioner gains about a digit an iteration, so the next digits of a residual are of no
+/// use.
+constexpr double kOneDigit = 0.05;
+constexpr Defaults kPlain{150, 20'000, 1, kPaperResidualCompression};
+constexpr Defaults kShiftInvert{200, 2'000, 2, kOneDigit};
+constexpr Defaults kGenerator{150, 2'000, 3, kPaperResidualCompression};
+constexpr Defaults kDelay{120, 2'000, 2, kOneDigit};
 
 PraSettings settings_for(const Problem& problem, const Defaults& defaults) {
   const SolverOptions& options = problem.options;
@@ -26,7 +30,7 @@ PraSettings settings_for(const Problem& problem, const Defaults& defaults) {
           options.tolerance,
           options.max_subspace ? *options.max_subspace : defaults.max_subspace,
           options.max_iterations ? *options.max_iterations : defaults.max_iterations,
-          options.residual_compression,
+          options.residual_compression.value_or(defaults.residual_compression),
           options.eigenvector_compression,
           defaults.rivals,
           options.all_points_active,
@@ -89,9 +93,8 @@ std::unique_ptr<PraLoop> make_single_point_delay_pra(SparseProblem& sparse,
   start.start_depth = 10;
   start.seed = 101;
   if (outline.height > 1e-8 * outline.radius) start.wide_offset = outline.height / 4;
-  const PraSettings settings{
-      sparse.problem.target, tolerance, 90, 300, SolverOptions().residual_compression, {},
-      kDelay.rivals};
+  const PraSettings settings{sparse.problem.target, tolerance, 90, 300, kOneDigit, {},
+                             kDelay.rivals};
   return std::make_unique<PraLoop>(sparse.family, delay_projections(tolerance),
                                    sparse_corrector(sparse, start), settings);
 }

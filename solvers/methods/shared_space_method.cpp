@@ -75,9 +75,7 @@ void SharedSpaceMethod::solve_failures_pointwise(const Execution& execution, Map
     map.set(point, kRepaired, map.points[point].status != Status::failed);
 }
 
-Matrix SharedSpaceMethod::subspace() const {
-  return loop_->space().lift(loop_->space().basis()).to_host();
-}
+Matrix SharedSpaceMethod::subspace() const { return loop_->essence().to_host(); }
 
 void SharedSpaceMethod::start_from(const Matrix& basis, const std::string& place) {
   const Layout& layout = loop_->space().family().layout;

@@ -65,7 +65,7 @@ SpotCheck::SpotCheck(SparseProblem& sparse, const PreparedModel* roots)
 Index SpotCheck::check_count() const {
   const Index size = sparse_->problem.model.size;
   return sparse_->problem.options.spot_checks.value_or(
-      static_cast<int>(std::clamp<Index>(70'000 / size, size < 100'000 ? 3 : 2, 12)));
+      static_cast<int>(std::clamp<Index>(70'000 / size, size < 100'000 ? 4 : 2, 12)));
 }
 
 SpotCheck::Finding SpotCheck::examine(Index point, const MapState& map) {
@@ -100,16 +100,16 @@ bool SpotCheck::contradicts(const Finding& finding, const MapState& map) const {
              1e-9 * modulus(best.value);
 }
 
-MultiVector SpotCheck::missing_vectors(const Finding& finding, const SearchSpace& space,
+MultiVector SpotCheck::missing_vectors(const Finding& finding, const MultiVector& space,
                                        const MapState& map) const {
   const Target& target = sparse_->problem.target;
   const auto& leading = finding.spectrum.leading;
-  MultiVector missing(space.family().layout, 0);
+  MultiVector missing(space.layout(), 0);
   for (const Eigenpair& pair : leading) {
     const bool is_first = &pair == leading.data();
     const bool overruling = is_first && (contradicts(finding, map) ||
                                          map.points[finding.point].status == Status::failed);
-    const bool outside = space.project(pair.vectors).norm() < 0.95 * pair.vectors.norms().norm();
+    const bool outside = space.inner(pair.vectors).norm() < 0.95 * pair.vectors.norms().norm();
     const double behind = target.merit(leading[0].value) - target.merit(pair.value);
     if (overruling ||
         (outside && behind <= std::max(merit_spread(target, map), 0.1 * modulus(pair.value)))) {
@@ -126,13 +126,14 @@ bool SpotCheck::run(PraLoop* loop, const Execution& execution, MapState& map) {
   Index inconclusive = 0;
   for (int round = 0; round < kMostRounds && !points.empty(); ++round) {
     MultiVector missing(sparse_->family.layout, 0);
+    const MultiVector space = loop != nullptr ? loop->essence() : missing;
     Index contradicted = 0;
     for (const Index point : points) {
       execution.check_in(1);
       const Finding& finding = findings.emplace_back(examine(point, map));
       inconclusive += finding.spectrum.leading.empty() || !finding.spectrum.complete ? 1 : 0;
       contradicted += contradicts(finding, map) ? 1 : 0;
-      if (loop != nullptr) missing = missing.joined(missing_vectors(finding, loop->space(), map));
+      if (loop != nullptr) missing = missing.joined(missing_vectors(finding, space, map));
     }
     map.summary.spot_checks += std::ssize(points);
     map.summary.disagreements += contradicted;

@@ -26,7 +26,7 @@ class SpotCheck {
   Finding examine(Index point, const MapState& map);
   [[nodiscard]] bool contradicts(const Finding& finding, const MapState& map) const;
   /// The eigenvectors of a finding that the space lacks, and that may lead somewhere.
-  [[nodiscard]] MultiVector missing_vectors(const Finding& finding, const SearchSpace& space,
+  [[nodiscard]] MultiVector missing_vectors(const Finding& finding, const MultiVector& space,
                                             const MapState& map) const;
   [[nodiscard]] Index check_count() const;
 

@@ -7,6 +7,7 @@
 #include "solvers/dense/low_rank.hpp"
 #include "solvers/linear/preconditioners.hpp"
 #include "solvers/pra/projected_problem.hpp"
+#include "solvers/pra/search_space.hpp"
 
 namespace rightmost::detail {
 namespace {
@@ -49,12 +50,13 @@ KrylovSchurResult LocalSolver::iterate(const OperatorPtr& op, const MultiVector&
 }
 
 OperatorPtr LocalSolver::inverted(const ShiftedInverse& inverse) const {
-  // A direct solve is as good as it gets after one step, whatever its residual.
-  const double accuracy = inverse.is_exact() ? 1e-4 : std::max(0.01 * tolerance_, 1e-12);
+  const double accuracy = std::max(0.01 * tolerance_, 1e-12);
   return make_operator([&inverse, accuracy, mass = mass_](const MultiVector& x) {
-    if (inverse.shift().imag() == 0) return inverse.solve_packed(mass->apply(x), accuracy);
-    return inverse.solve_packed(
-        pack_complex(mass->apply(real_part(x)), mass->apply(imaginary_part(x))), accuracy);
+    const MultiVector b =
+        inverse.shift().imag() == 0
+            ? mass->apply(x)
+            : pack_complex(mass->apply(real_part(x)), mass->apply(imaginary_part(x)));
+    return inverse.is_exact() ? inverse.apply_packed(b) : inverse.solve_packed(b, accuracy);
   });
 }
 

@@ -62,14 +62,23 @@ void ActiveSet::assess(Point& point, RitzPairs pairs, const Projection& projecti
   if (progress || error > 100 * point.best_error) point.best_error = error;
 }
 
+void ActiveSet::start_from(const Projection& smaller, const Matrix& coordinates,
+                           const Execution& execution) {
+  // The first point is left to a survey of the whole space, which may hold a new branch.
+  for_each_chunk(execution, std::ssize(points_) - 1, 1, [&](Index /*first*/, Index i) {
+    Point& point = points_[i];
+    point.pairs = smaller.survey(*smaller.problems(smaller.space),
+                                 smaller.parameters.values_at(point.point), {});
+    for (RitzPair& pair : point.pairs) pair.vector = multiply(coordinates, pair.vector);
+  });
+}
+
 void ActiveSet::update(const Projection& projection, const Execution& execution) {
   if (!whole_grid_) {
     for_each_chunk(execution, std::ssize(points_), 1, [&](Index i, Index /*end*/) {
       Point& point = points_[i];
       if (point.converged && !point.needs_work()) return;
-      const auto problem = projection.problems(projection.space);
-      assess(point,
-             projection.survey(*problem, projection.parameters.values_at(point.point), point.pairs),
+      assess(point, projection.advance(projection.parameters.values_at(point.point), point.pairs),
              projection);
     });
     return;
@@ -128,7 +137,7 @@ std::map<Index, RitzBlock> ActiveSet::blocks(const Corrector& corrector,
     }
   }
 
-  const SearchSpace& space = projection.space;
+  const ProjectedFamily& space = projection.space;
   std::map<Index, RitzBlock> result;
   for (const auto& [group, pairs] : groups) {
     RitzBlock& block = result[group];
@@ -162,10 +171,11 @@ ComplexMatrix ActiveSet::wanted_vectors(Index dimension) const {
   return side_by_side(pairs, dimension);
 }
 
-ComplexMatrix ActiveSet::rival_vectors(Index dimension) const {
+ComplexMatrix ActiveSet::rival_vectors(Index dimension, Index rivals) const {
   std::vector<const RitzPair*> pairs;
   for (const Point& point : points_) {
-    for (std::size_t i = 1; i < point.pairs.size(); ++i) pairs.push_back(&point.pairs[i]);
+    for (Index i = 1; i <= rivals && i < std::ssize(point.pairs); ++i)
+      pairs.push_back(&point.pairs[i]);
   }
   return side_by_side(pairs, dimension);
 }
@@ -196,7 +206,6 @@ void ActiveSet::write(MapState& map) const {
     map.points[point.point] =
         point.pairs.empty() ? PointResult() : result_of(point.pairs[0], point.converged);
     map.set(point.point, kAnswered);
-    map.set(point.point, kStale, false);
   }
 }
 

@@ -15,6 +15,8 @@ class ActiveSet {
   /// With `whole_grid`, as in the paper, each point has one pair and none drops out.
   ActiveSet(std::vector<Index> points, bool whole_grid);
 
+  /// Takes first pairs from a subspace with the basis V `coordinates`, where they cost less.
+  void start_from(const Projection& smaller, const Matrix& coordinates, const Execution& execution);
   /// Solves the projected problems and decides which pairs need more work.
   void update(const Projection& projection, const Execution& execution);
   [[nodiscard]] bool is_done() const;
@@ -27,7 +29,7 @@ class ActiveSet {
                                                   const Projection& projection) const;
   /// The vectors of the wanted pairs, and of the other candidates.
   [[nodiscard]] ComplexMatrix wanted_vectors(Index dimension) const;
-  [[nodiscard]] ComplexMatrix rival_vectors(Index dimension) const;
+  [[nodiscard]] ComplexMatrix rival_vectors(Index dimension, Index rivals) const;
   /// Follows the space to the basis V `kept`.
   void restrict_to(const Matrix& kept);
 

@@ -12,7 +12,7 @@ namespace rightmost::detail {
 namespace {
 
 /// The paper's W_U after orthogonalization: (I - V V^T) [A_1 V U, ..., A_m V U].
-Matrix images_outside(const SearchSpace& space, const Matrix& u) {
+Matrix images_outside(const ProjectedFamily& space, const Matrix& u) {
   const Index dimension = space.dimension();
   Matrix images(space.images().rows(), space.family().count() * u.cols());
   for (Index i = 0; i < space.family().count(); ++i) {
@@ -76,7 +76,7 @@ void align_phases(ComplexMatrix& vectors) {
   }
 }
 
-CompressedResiduals compress_as_matrix(const SearchSpace& space, const RitzBlock& block) {
+CompressedResiduals compress_as_matrix(const ProjectedFamily& space, const RitzBlock& block) {
   const Matrix u = real_basis(block.vectors, block.eigenvector_tolerance);
   const ComplexMatrix z = multiply(u.transpose(), block.vectors);
   ComplexMatrix weighted(block.weights.rows() * z.rows(), z.cols());
@@ -92,7 +92,7 @@ Compression train_compression(const AffineFamily& family, const ParameterSet& pa
                               const GridLevel& level) {
   std::vector<Index> modes;
   for (const auto& positions : level.positions) modes.insert(modes.begin(), std::ssize(positions));
-  return [modes, known = separable_weights(family, parameters, level)](const SearchSpace& space,
+  return [modes, known = separable_weights(family, parameters, level)](const ProjectedFamily& space,
                                                                        const RitzBlock& block) {
     // The basis and the train each take half of the squared error.
     const double eigenvector_tolerance = block.eigenvector_tolerance / std::sqrt(2.0);

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "solvers/pra/grid_levels.hpp"
-#include "solvers/pra/search_space.hpp"
+#include "solvers/pra/projected_family.hpp"
 
 namespace rightmost::detail {
 
@@ -26,10 +26,10 @@ struct CompressedResiduals {
   std::vector<Index> train_ranks;
 };
 
-using Compression = std::function<CompressedResiduals(const SearchSpace&, const RitzBlock&)>;
+using Compression = std::function<CompressedResiduals(const ProjectedFamily&, const RitzBlock&)>;
 
 /// By singular value decompositions of the matrices of eigenvectors and of residuals.
-CompressedResiduals compress_as_matrix(const SearchSpace& space, const RitzBlock& block);
+CompressedResiduals compress_as_matrix(const ProjectedFamily& space, const RitzBlock& block);
 
 /// Through tensor trains, for blocks with a column for each point of `level`, the last axis
 /// fastest.

@@ -15,6 +15,7 @@ class OrthonormalBasis {
   /// Adds what the basis lacks to hold `block` to rounding error, and returns the block's
   /// coordinates. The block is overwritten.
   Matrix absorb(MultiVector block);
+  void truncate(Index most) { size_ = std::min(size_, most); }
   /// Keeps only the combinations given by orthonormal columns.
   void rotate(const Matrix& combinations);
 

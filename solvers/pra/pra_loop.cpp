@@ -4,7 +4,6 @@
 #include <chrono>
 #include <utility>
 
-#include "solvers/dense/lapack.hpp"
 #include "solvers/dense/low_rank.hpp"
 
 namespace rightmost::detail {
@@ -61,19 +60,40 @@ void PraLoop::settle(const GridLevel& level, Run& run) {
   const auto answered = [&](Index point) { return run.map.has(point, kAnswered); };
   while (true) {
     std::erase_if(pending, answered);
-    run.projection.sweep(pending, run.execution, run.map);
+    if (!landmarks_.empty()) judging(run).sweep(pending, run.execution, run.map);
     std::erase_if(pending, answered);
     if (pending.empty() || run.iterations >= settings_.max_iterations) return;
 
-    const Index few = std::clamp<Index>(settings_.max_subspace / 24, 1, 6);
+    const Index few = std::clamp<Index>(settings_.max_subspace / 16, 1, 8);
     ActiveSet active(whole_grid ? level.points(parameters, false)
                                 : choose_active(pending, few, parameters, run.map),
                      whole_grid);
+    if (!whole_grid && essence_)
+      active.start_from(judging(run), essence_->coordinates, run.execution);
+    essence_.reset();
     grow(active, compression, run);
-    mark_stale(run.map);
     active.write(run.map);
-    remember(active);
+    mark_stale(run.map);
+    landmarks_.add_eigenvectors(real_and_imaginary(active.wanted_vectors(space_.dimension())));
+    landmarks_.add_rivals(
+        real_and_imaginary(active.rival_vectors(space_.dimension(), settings_.rivals)));
   }
+}
+
+Matrix PraLoop::essence_coordinates() const {
+  const Index dimension = space_.dimension();
+  if (landmarks_.empty() || settings_.all_points_active || settings_.tensor_train == Choice::yes) {
+    return Matrix::Identity(dimension, dimension);
+  }
+  return landmarks_.extend(Matrix(dimension, 0), dimension);
+}
+
+Projection PraLoop::judging(const Run& run) {
+  if (!essence_) {
+    const Matrix coordinates = essence_coordinates();
+    essence_.emplace(Essence{coordinates, space_.restricted(coordinates)});
+  }
+  return {essence_->family, problems_, run.projection.parameters, settings_};
 }
 
 void PraLoop::grow(ActiveSet& active, const Compression& compression, Run& run) {
@@ -130,22 +150,13 @@ void PraLoop::restart(ActiveSet& active) {
   };
   keep(space_.project(corrector_->kept()), kExact, most / 2);
   keep(real_and_imaginary(active.wanted_vectors(dimension)), kExact, most);
-  keep(real_and_imaginary(active.rival_vectors(dimension)), 1e-8, settings_.max_subspace / 2);
-  keep(landmarks(), 1e-12, settings_.max_subspace / 2);
-  landmarks_ = kept.transpose() * landmarks();
+  keep(real_and_imaginary(active.rival_vectors(dimension, settings_.rivals)), 1e-8,
+       settings_.max_subspace / 2);
+  kept = landmarks_.extend(kept, settings_.max_subspace * 3 / 5);
+  landmarks_.restrict_to(kept);
   active.restrict_to(kept);
   space_.restrict_to(kept);
 }
-
-void PraLoop::remember(const ActiveSet& active) {
-  const Matrix wanted = real_and_imaginary(active.wanted_vectors(space_.dimension()));
-  Matrix all(space_.dimension(), landmarks_.cols() + wanted.cols());
-  all << landmarks(), wanted / std::max(1.0, wanted.norm() / 3);
-  const auto [values, vectors] = left_singular(all);
-  landmarks_ = vectors * values.asDiagonal();
-}
-
-Matrix PraLoop::landmarks() const { return zero_padded(landmarks_, space_.dimension()); }
 
 bool PraLoop::revisit(Run& run) {
   constexpr std::size_t kSample = 2048;
@@ -155,6 +166,7 @@ bool PraLoop::revisit(Run& run) {
     if (const Index point = parameters.walk(step); run.map.has(point, kStale))
       stale.push_back(point);
   }
+  if (stale.empty()) return false;
   if (stale.size() > 2 * kSample) {
     // Short runs of neighbours, spread over all of them, show whether a new branch has come in.
     constexpr std::size_t kRun = 8;
@@ -162,25 +174,22 @@ bool PraLoop::revisit(Run& run) {
     for (std::size_t i = 0; i < kSample; ++i) {
       sample.push_back(stale[i / kRun * (stale.size() - kRun) / (kSample / kRun - 1) + i % kRun]);
     }
-    if (run.projection.sweep(sample, run.execution, run.map) == 0) return false;
-    run.projection.sweep(stale, run.execution, run.map);
+    if (judging(run).sweep(sample, run.execution, run.map) == 0) return false;
+    judging(run).sweep(stale, run.execution, run.map);
     return true;
   }
-  return run.projection.sweep(stale, run.execution, run.map) > 0;
+  return judging(run).sweep(stale, run.execution, run.map) > 0;
 }
 
-void PraLoop::enlarge(const MultiVector& directions, MapState& map) {
-  if (space_.dimension() > 0 &&
-      space_.dimension() + directions.columns() > settings_.max_subspace) {
+void PraLoop::enlarge(const MultiVector& eigenvectors, MapState& map) {
+  if (!landmarks_.empty() && space_.dimension() + eigenvectors.columns() > settings_.max_subspace) {
     ActiveSet none({}, false);
     restart(none);
     ++map.summary.restarts;
   }
-  space_.append(directions, settings_.max_subspace);
-  const Matrix coordinates = space_.project(directions).colwise().normalized();
-  Matrix all(space_.dimension(), landmarks_.cols() + coordinates.cols());
-  all << landmarks(), coordinates;
-  landmarks_ = std::move(all);
+  space_.append(eigenvectors, settings_.max_subspace);
+  landmarks_.add_eigenvectors(space_.project(eigenvectors));
+  essence_.reset();
   mark_stale(map);
 }
 

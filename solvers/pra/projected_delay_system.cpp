@@ -9,18 +9,21 @@ namespace {
 
 class ProjectedDelaySystem final : public ProjectedProblem {
  public:
-  ProjectedDelaySystem(const SearchSpace& space, double tolerance)
+  ProjectedDelaySystem(const ProjectedFamily& space, double tolerance)
       : space_(&space), tolerance_(tolerance) {}
 
   RitzPairs survey(std::span<const double> values, const RitzPairs& previous) override {
     if (!previous.empty()) guesses_.clear();
     for (const RitzPair& pair : previous) guesses_.push_back(pair.value);
-    RitzPairs pairs;
-    if (!solve(values)) return pairs;
-    for (const Complex root : guesses_) {
-      if (pairs.size() < kCandidates) pairs.push_back(pair_at(values, root));
-    }
-    return pairs;
+    return solve(values) ? leading_pairs(values) : RitzPairs();
+  }
+
+  RitzPairs refine(std::span<const double> values, std::span<const RitzPair> previous) override {
+    guesses_.clear();
+    for (const RitzPair& pair : previous) guesses_.push_back(pair.value);
+    if (!start(values) || search_.found().roots().size() != previous.size()) return {};
+    search_.leading_roots(guesses_);
+    return leading_pairs(values);
   }
 
   std::optional<RitzPair> follow(std::span<const double> values) override {
@@ -33,8 +36,16 @@ class ProjectedDelaySystem final : public ProjectedProblem {
  private:
   static constexpr std::size_t kCandidates = 3;
 
-  /// Leaves the leading roots in `guesses_`, and says whether a count confirms the first.
-  bool solve(std::span<const double> values) {
+  RitzPairs leading_pairs(std::span<const double> values) {
+    RitzPairs pairs;
+    for (const Complex root : guesses_) {
+      if (pairs.size() < kCandidates) pairs.push_back(pair_at(values, root));
+    }
+    return pairs;
+  }
+
+  /// Sets up the system at a point, and refines the guesses.
+  bool start(std::span<const double> values) {
     const AffineFamily& family = space_->family();
     system_ = DelaySystem(space_->dimension());
     for (Index i = 0; i < family.count(); ++i) {
@@ -54,6 +65,12 @@ class ProjectedDelaySystem final : public ProjectedProblem {
       return false;
     }
     search_.start(form_, guesses_);
+    return true;
+  }
+
+  /// Leaves the leading roots in `guesses_`, and says whether a count confirms the first.
+  bool solve(std::span<const double> values) {
+    if (!start(values)) return false;
     const SearchOutcome outcome = search_.find_rightmost(
         {.tolerance = 0.1 * tolerance_, .max_samples = 30'000},
         [&](double line, double height) { return collocation_guesses(system_, line, height); });
@@ -68,7 +85,7 @@ class ProjectedDelaySystem final : public ProjectedProblem {
             (system_.taps[0].rate * vector).norm()};
   }
 
-  const SearchSpace* space_;
+  const ProjectedFamily* space_;
   double tolerance_;
   DelaySystem system_;
   MatrixForm form_;
@@ -80,7 +97,7 @@ class ProjectedDelaySystem final : public ProjectedProblem {
 }  // namespace
 
 ProjectionFactory delay_projections(double tolerance) {
-  return [tolerance](const SearchSpace& space) {
+  return [tolerance](const ProjectedFamily& space) {
     return std::make_unique<ProjectedDelaySystem>(space, tolerance);
   };
 }

@@ -11,6 +11,7 @@ namespace {
 struct Branch {
   Complex value;
   ComplexVector right;
+  /// Empty if the branch is not to be predicted.
   ComplexVector left;
   /// left^T A_i right, from which the value follows to first order at any point.
   ComplexVector moments;
@@ -30,7 +31,7 @@ auto narrowed(const ComplexVector& vector) {
 /// state + s rate, where both are sums of the projected members.
 class ProjectedPencil final : public ProjectedProblem {
  public:
-  ProjectedPencil(const SearchSpace& space, SelectionRule rule, double tolerance)
+  ProjectedPencil(const ProjectedFamily& space, SelectionRule rule, double tolerance)
       : space_(&space),
         rule_(rule),
         tolerance_(tolerance),
@@ -42,11 +43,31 @@ class ProjectedPencil final : public ProjectedProblem {
     RitzPairs pairs;
     for (const Complex value : candidates()) {
       Branch branch{value, scattered_vector(), scattered_vector(), {}, value};
-      if (!refine(branch)) branch.value = value;
+      if (!converge(branch)) branch.value = value;
       if (!branch.right.allFinite()) continue;
       pairs.push_back(pair_of(branch));
       branches_.push_back(std::move(branch));
     }
+    return pairs;
+  }
+
+  RitzPairs refine(std::span<const double> values, std::span<const RitzPair> previous) override {
+    assemble(values);
+    RitzPairs pairs;
+    for (const RitzPair& old : previous) {
+      ComplexVector vector = ComplexVector::Zero(space_->dimension());
+      vector.head(old.vector.size()) = old.vector;
+      Branch branch{old.value, vector.normalized(), {}, {}, old.value};
+      const auto same = [&](const RitzPair& pair) {
+        return modulus(pair.vector.dot(branch.right)) > 1 - 1e-9;
+      };
+      if (!converge(branch) || std::any_of(pairs.begin(), pairs.end(), same)) return {};
+      if (old.value.imag() != 0 && branch.value.imag() < 1e-3 * old.value.imag()) return {};
+      pairs.push_back(pair_of(branch));
+    }
+    std::sort(pairs.begin(), pairs.end(), [&](const RitzPair& a, const RitzPair& b) {
+      return merit(a.value) > merit(b.value);
+    });
     return pairs;
   }
 
@@ -70,7 +91,7 @@ class ProjectedPencil final : public ProjectedProblem {
       if (!branch.followed || merit(branch.predicted) + doubt(branch) < assured) continue;
       // If the last candidate can win, so may one that the survey left out.
       if (truncated_ && &branch == &branches_.back()) return std::nullopt;
-      if (!refine(branch) || !kept_its_branch(branch)) return std::nullopt;
+      if (!converge(branch) || !kept_its_branch(branch)) return std::nullopt;
       if (best == nullptr || merit(branch.value) > merit(best->value)) best = &branch;
     }
     return best == nullptr ? std::nullopt : std::optional(pair_of(*best));
@@ -128,7 +149,7 @@ class ProjectedPencil final : public ProjectedProblem {
     return vector.normalized();
   }
 
-  bool refine(Branch& branch) {
+  bool converge(Branch& branch) {
     return branch.predicted.imag() == 0
                ? inverse_iteration(branch, branch.predicted.real(), real_lu_)
                : inverse_iteration(branch, branch.predicted, complex_lu_);
@@ -158,7 +179,7 @@ class ProjectedPencil final : public ProjectedProblem {
     for (int step = 0; step < kSteps && !converged; ++step) {
       if (step % kStepsPerShift == 0) factor(shift = value, lu);
       const Column y = lu.solve(identity_mass_ ? Column(-x) : Column(rate_ * x));
-      const double growth = y.stableNorm();
+      const double growth = y.norm();
       const Column next = y / growth;
       const Scalar overlap = next.dot(x);
       value = shift - overlap / growth;
@@ -166,12 +187,18 @@ class ProjectedPencil final : public ProjectedProblem {
           (x - overlap * next).norm() / growth <= 1e-2 * tolerance_ * std::abs(value) + attainable;
       x = next;
     }
-    const Column old_left = narrowed<Scalar>(branch.left);
-    const Column left =
-        lu.solve_transposed(identity_mass_ ? old_left : Column(rate_.transpose() * old_left))
-            .stableNormalized();
     branch.value = value;
     branch.right = x.template cast<Complex>();
+    if (branch.left.size() > 0) update_moments(branch, x, lu);
+    return converged && branch.value.imag() >= 0;
+  }
+
+  template <class Column, class Lu>
+  void update_moments(Branch& branch, const Column& x, const Lu& lu) const {
+    const Column old_left = narrowed<typename Column::Scalar>(branch.left);
+    Column left =
+        lu.solve_transposed(identity_mass_ ? old_left : Column(rate_.transpose() * old_left));
+    left /= left.norm();
     branch.left = left.template cast<Complex>();
     branch.moments.resize(space_->family().count());
     for (Index i = 0; i < branch.moments.size(); ++i) {
@@ -179,7 +206,6 @@ class ProjectedPencil final : public ProjectedProblem {
                               ? left.cwiseProduct(space_->projected(i) * x).sum()
                               : left.cwiseProduct(x).sum();
     }
-    return converged && branch.value.imag() >= 0;
   }
 
   /// Whether the value came out much closer to its own prediction than that is to any other.
@@ -198,7 +224,7 @@ class ProjectedPencil final : public ProjectedProblem {
             identity_mass_ ? 1 : (rate_ * branch.right).norm()};
   }
 
-  const SearchSpace* space_;
+  const ProjectedFamily* space_;
   SelectionRule rule_;
   double tolerance_;
   bool identity_mass_;
@@ -216,7 +242,7 @@ class ProjectedPencil final : public ProjectedProblem {
 }  // namespace
 
 ProjectionFactory pencil_projections(const SelectionRule& rule, double tolerance) {
-  return [rule, tolerance](const SearchSpace& space) {
+  return [rule, tolerance](const ProjectedFamily& space) {
     return std::make_unique<ProjectedPencil>(space, rule, tolerance);
   };
 }

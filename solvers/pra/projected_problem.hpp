@@ -18,6 +18,9 @@ class ProjectedProblem {
   /// The leading pairs at a point, unmeasured, from the whole spectrum. `previous` holds earlier
   /// pairs of this point, if any. Empty if the problem cannot be solved.
   virtual RitzPairs survey(std::span<const double> values, const RitzPairs& previous) = 0;
+  /// The pairs that earlier ones of this point have become, best first and unmeasured. Empty if
+  /// one of them is lost.
+  virtual RitzPairs refine(std::span<const double> values, std::span<const RitzPair> previous) = 0;
   /// The leading pair, by cheaper means from the point solved last. Gives nothing where it cannot
   /// be sure of its branch, and a survey is due.
   virtual std::optional<RitzPair> follow(std::span<const double> values) = 0;
@@ -25,7 +28,7 @@ class ProjectedProblem {
   virtual void keep_following(const RitzPairs& kept) = 0;
 };
 
-using ProjectionFactory = std::function<std::unique_ptr<ProjectedProblem>(const SearchSpace&)>;
+using ProjectionFactory = std::function<std::unique_ptr<ProjectedProblem>(const ProjectedFamily&)>;
 
 /// Which Ritz values are candidates.
 struct SelectionRule {

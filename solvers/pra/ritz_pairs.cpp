@@ -7,7 +7,7 @@
 
 namespace rightmost::detail {
 
-ComplexMatrix residual_coordinates(const SearchSpace& space, std::span<const RitzPair> pairs) {
+ComplexMatrix residual_coordinates(const ProjectedFamily& space, std::span<const RitzPair> pairs) {
   const Index dimension = space.dimension();
   ComplexMatrix weighted(space.images().cols(), std::ssize(pairs));
   for (Index j = 0; j < weighted.cols(); ++j) {
@@ -18,13 +18,13 @@ ComplexMatrix residual_coordinates(const SearchSpace& space, std::span<const Rit
   return multiply(space.images(), weighted);
 }
 
-ComplexMatrix projected_matrix(const SearchSpace& space, const ComplexVector& weights) {
+ComplexMatrix projected_matrix(const ProjectedFamily& space, const ComplexVector& weights) {
   ComplexMatrix sum = ComplexMatrix::Zero(space.dimension(), space.dimension());
   for (Index i = 0; i < weights.size(); ++i) sum += weights[i] * space.projected(i);
   return sum;
 }
 
-void measure_residuals(const SearchSpace& space, double tolerance, std::span<RitzPair> pairs) {
+void measure_residuals(const ProjectedFamily& space, double tolerance, std::span<RitzPair> pairs) {
   // No residual falls much below this times the norm of the matrix.
   constexpr double kRoundingFloor = 100 * kEpsilon;
   const Vector norms = residual_coordinates(space, pairs).colwise().norm();
@@ -38,8 +38,8 @@ void measure_residuals(const SearchSpace& space, double tolerance, std::span<Rit
   }
 }
 
-RitzPair ritz_pair_at(const SearchSpace& space, double tolerance, std::span<const double> values,
-                      Complex value) {
+RitzPair ritz_pair_at(const ProjectedFamily& space, double tolerance,
+                      std::span<const double> values, Complex value) {
   const AffineFamily& family = space.family();
   RitzPair pair{value, {}, family.weights(values, value)};
 

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "solvers/options.hpp"
-#include "solvers/pra/search_space.hpp"
+#include "solvers/pra/projected_family.hpp"
 
 namespace rightmost::detail {
 
@@ -27,17 +27,17 @@ struct RitzPair {
 using RitzPairs = std::vector<RitzPair>;
 
 /// The residual of each pair, in the coordinates of Q.
-ComplexMatrix residual_coordinates(const SearchSpace& space, std::span<const RitzPair> pairs);
+ComplexMatrix residual_coordinates(const ProjectedFamily& space, std::span<const RitzPair> pairs);
 
 /// The sum of weights[i] V^T A_i V.
-ComplexMatrix projected_matrix(const SearchSpace& space, const ComplexVector& weights);
+ComplexMatrix projected_matrix(const ProjectedFamily& space, const ComplexVector& weights);
 
 /// Sets `error` and `residual` of all pairs, with one matrix product.
-void measure_residuals(const SearchSpace& space, double tolerance, std::span<RitzPair> pairs);
+void measure_residuals(const ProjectedFamily& space, double tolerance, std::span<RitzPair> pairs);
 
 /// The measured pair for a known eigenvalue at a point.
-RitzPair ritz_pair_at(const SearchSpace& space, double tolerance, std::span<const double> values,
-                      Complex value);
+RitzPair ritz_pair_at(const ProjectedFamily& space, double tolerance,
+                      std::span<const double> values, Complex value);
 
 /// Decides from the measured pairs of a point which is the answer and whether it can be trusted.
 class Judge {

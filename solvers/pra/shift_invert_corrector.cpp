@@ -5,6 +5,7 @@
 
 #include "solvers/dense/lapack.hpp"
 #include "solvers/linear/preconditioners.hpp"
+#include "solvers/pra/orthonormal_basis.hpp"
 
 namespace rightmost::detail {
 namespace {
@@ -22,7 +23,7 @@ ShiftInvertCorrector::ShiftInvertCorrector(const AffineFamily& family, SystemFac
       systems_(std::move(systems)),
       settings_(settings),
       belos_settings_(options.linear.belos_settings),
-      linear_tolerance_(options.residual_compression),
+      linear_tolerance_(options.residual_compression.value_or(kPaperResidualCompression)),
       target_(target),
       work_(&work),
       kept_(family.layout, 0) {}

@@ -96,6 +96,19 @@ RitzPairs Projection::survey(ProjectedProblem& problem, std::span<const double> 
   return pairs;
 }
 
+RitzPairs Projection::advance(std::span<const double> values, const RitzPairs& previous) const {
+  constexpr double kGoodEnough = 1e-2;
+  const auto problem = problems(space);
+  if (previous.empty() || previous[0].residual > kGoodEnough)
+    return survey(*problem, values, previous);
+  const std::span<const RitzPair> followed(previous.data(),
+                                           std::min(std::ssize(previous), settings.rivals + 1));
+  RitzPairs pairs = problem->refine(values, followed);
+  if (pairs.empty()) return survey(*problem, values, previous);
+  measure_residuals(space, settings.tolerance, pairs);
+  return pairs;
+}
+
 RitzPairs Projection::leaders(std::span<const Index> points, Pace* pace) const {
   return Walk(*this, points).run(pace);
 }

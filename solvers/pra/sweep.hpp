@@ -10,7 +10,7 @@ namespace rightmost::detail {
 
 /// The projected problems of one search space over one set of points.
 struct Projection {
-  const SearchSpace& space;
+  const ProjectedFamily& space;
   const ProjectionFactory& problems;
   const ParameterSet& parameters;
   const PraSettings& settings;
@@ -21,6 +21,10 @@ struct Projection {
   /// The measured pairs of a point, from the whole projected spectrum.
   RitzPairs survey(ProjectedProblem& problem, std::span<const double> values,
                    const RitzPairs& previous) const;
+
+  /// The measured pairs of a point after the space has grown: the old ones refined, if those were
+  /// good enough to be sure of, and else from a survey.
+  [[nodiscard]] RitzPairs advance(std::span<const double> values, const RitzPairs& previous) const;
 
   /// The measured leading pair at each of a run of neighbouring points. Its residual is infinite
   /// where there is none, and no less than the tolerance where a rival is still in doubt.

@@ -1,0 +1,120 @@
+"""What a user would run at each point without rightmost, set up as well as we know how.
+
+Each peer is made once, then called for consecutive points, and gives the wanted eigenvalue. All
+start from the last point's eigenvector where they can.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+import problems
+import scipy.linalg
+import scipy.sparse as sparse
+from scipy.sparse.linalg import LinearOperator, eigs, splu
+
+Point = Mapping[str, float]
+Peer = Callable[[Point], complex]
+
+# The default of rightmost.
+TOLERANCE = 1e-9
+
+
+def _rightmost(values: Any) -> complex:
+    best = complex(values[np.argmax(np.real(values))])
+    return complex(best.real, abs(best.imag))
+
+
+class _WarmArpack:
+    """Shift-invert ARPACK at the origin."""
+
+    def __init__(self, wanted: int) -> None:
+        self._wanted = wanted
+        self._start: Any = None
+
+    def __call__(self, size: int, solve: Callable[[Any], Any]) -> Any:
+        inverse = LinearOperator((size, size), matvec=solve, dtype=float)
+        values, vectors = eigs(inverse, k=self._wanted, v0=self._start, tol=TOLERANCE)
+        self._start = vectors.real.sum(axis=1) + vectors.imag.sum(axis=1)
+        return 1 / values
+
+
+def _factor(matrix: sparse.spmatrix) -> Any:
+    # For these symmetric patterns this ordering has about half the fill of the default.
+    return splu(matrix.tocsc(), permc_spec="MMD_AT_PLUS_A", options={"SymmetricMode": True})
+
+
+def arpack_on_generator(gains: tuple[float, float], degree: int) -> Peer:
+    generator = np.asfortranarray(problems.history_rows(2, degree))
+    arpack = _WarmArpack(4)
+
+    def solve(point: Point) -> complex:
+        problems.set_present(generator, *problems.oscillator(point["w"], point["zeta"], gains))
+        factors = scipy.linalg.lu_factor(generator, check_finite=False)
+        return _rightmost(
+            arpack(len(generator), lambda b: scipy.linalg.lu_solve(factors, b, check_finite=False))
+        )
+
+    return solve
+
+
+def lapack_on_generator(gains: tuple[float, float], degree: int) -> Peer:
+    generator = np.asfortranarray(problems.history_rows(2, degree))
+    problems.set_present(generator, *problems.oscillator(1, 0, gains))
+
+    def solve(point: Point) -> complex:
+        generator[1, 0] = -point["w"] ** 2
+        generator[1, 1] = -2 * point["w"] * point["zeta"]
+        real, imag, _, _, _ = scipy.linalg.lapack.dgeev(generator, compute_vl=0, compute_vr=0)
+        best = real.argmax()
+        return complex(real[best], abs(imag[best]))
+
+    return solve
+
+
+def tdcpy_on_oscillator(gains: tuple[float, float]) -> Peer:
+    import tdcpy
+
+    def solve(point: Point) -> complex:
+        matrices = np.stack(problems.oscillator(point["w"], point["zeta"], gains), axis=2)
+        system = tdcpy.RDDE(A=matrices, hA=np.array([0.0, 1.0]))
+        return _rightmost(tdcpy.roots(system, r=-1.5)[0])
+
+    return solve
+
+
+def arpack_on_convection_diffusion(
+    grid: int, coefficients: Callable[[Point], dict[str, float]], wanted: int, side: int
+) -> Peer:
+    """`side` is 1 for the rightmost eigenvalue and -1 for the leftmost."""
+    parts = problems.convection_diffusion(grid)
+    arpack = _WarmArpack(wanted)
+
+    def solve(point: Point) -> complex:
+        matrix = sum(value * parts[name] for name, value in coefficients(point).items())
+        best = _rightmost(side * arpack(grid * grid, _factor(matrix).solve))
+        return complex(side * best.real, best.imag)
+
+    return solve
+
+
+def structured_arpack_on_delayed_diffusion(grid: int, degree: int = 12) -> Peer:
+    """On the generator, whose inverse takes one sparse solve of the size of the system."""
+    laplacian, reaction, feedback = problems.delayed_diffusion(grid)
+    states = grid * grid
+    arpack = _WarmArpack(4)
+
+    def solve(point: Point) -> complex:
+        integrate = np.linalg.inv(problems.chebyshev_derivative(degree, point["tau"])[1:, 1:])
+        delayed = point["b"] * feedback
+        factors = _factor(laplacian + point["a"] * reaction + delayed)
+
+        def inverse(vector: Any) -> Any:
+            blocks = vector.reshape(degree + 1, states)
+            past = integrate @ blocks[1:]
+            present = factors.solve(blocks[0] - delayed @ past[-1])
+            return np.vstack([present, past + present]).ravel()
+
+        return _rightmost(arpack((degree + 1) * states, inverse))
+
+    return solve

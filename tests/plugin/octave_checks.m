@@ -1,0 +1,32 @@
+model = 'model: {kind: delay, terms: [{matrix: A, coefficient: p}, {matrix: S, coefficient: q}]}';
+matrices = struct('A', [-1, 3; 0, -2], 'S', sparse([0, 0; 0, -1]));
+evaluator = rightmost('parse', model, matrices, 'parameters.p', '{values: [1, 2, 3]}', ...
+                      'parameters.q', '{values: [0, -10]}');
+map = rightmost('map', evaluator);
+assert(map.parameters.p, [1, 1; 2, 2; 3, 3]);
+assert(map.real, [-1, 8; -2, 6; -3, 4], 1e-14);
+assert(map.status, zeros(3, 2));
+assert(jsondecode(map.summary).verified, 6);
+
+[roots, multiplicity] = rightmost('roots', evaluator, [], -5, 3);
+assert([roots, multiplicity], [-2, 1; -4, 1], 1e-14);
+[right, left] = rightmost('eigenvectors', evaluator, [], 1);
+assert(abs([right, left]), [1, 1 / sqrt(10); 0, 3 / sqrt(10)], 1e-12);
+assert(isempty(rightmost('variables', evaluator).names));
+
+function expect_error(identifier, text, varargin)
+  try
+    rightmost(varargin{:});
+    error('accepted');
+  catch failure
+    assert(failure.identifier, identifier);
+    assert(~isempty(strfind(failure.message, text)));
+  end
+end
+
+expect_error('rightmost:usage', 'each design variable', 'evaluate', evaluator, [1, 2]);
+expect_error('rightmost:usage', 'the commands are', 'fly', evaluator);
+expect_error('rightmost:input', 'missing.yaml', 'open', 'missing.yaml');
+rightmost('close', evaluator);
+expect_error('rightmost:usage', 'not open', 'map', evaluator);
+disp('done');

@@ -1,0 +1,86 @@
+#include <gtest/gtest.h>
+
+#include "support/helpers.hpp"
+
+namespace rightmost::test {
+namespace {
+
+class DataFile : public testing::Test {
+ protected:
+  Map map_with(const std::string& name, const std::string& bytes, const std::string& study) {
+    scratch_.write(name, bytes);
+    scratch_.write("study.yaml", study);
+    return map(Study::from_file(scratch_.path("study.yaml")));
+  }
+  Complex eigenvalue_of(const std::string& file) {
+    const PointResult found =
+        map_with("a.mtx", file, "model: {kind: matrix, terms: [{matrix: a.mtx}]}").points()[0];
+    return {found.real, found.imag};
+  }
+  Map map_of_points(const std::string& file) {
+    return map_with("p.csv", file,
+                    "points: p.csv\nmodel: {kind: delay, terms: [{matrix: [[a*b]]}]}");
+  }
+
+ private:
+  Scratch scratch_;
+};
+
+const std::string kBanner = "%%MatrixMarket matrix ";
+
+TEST_F(DataFile, MatrixMarketComesInAllItsRealForms) {
+  for (const char* form :
+       {"coordinate real general\n% note\n\n2 2 4\n1 1 2\n2 1 1.0D0\n1 2 +1\n2 2 2e0\n",
+        "Coordinate Integer Symmetric\r\n2 2 3\r\n1 1 2\r\n2\t1 1\r\n2 2 2",
+        "array real general\n2 2\n2\n1\n1\n2\n", "array real symmetric\n2 2\n2\n1\n2\n"}) {
+    EXPECT_LT(std::abs(eigenvalue_of(kBanner + form) - 3.0), 1e-14) << form;
+  }
+  EXPECT_LT(std::abs(eigenvalue_of(kBanner + "coordinate pattern symmetric\n2 2 1\n2 1\n") - 1.0),
+            1e-14);
+  EXPECT_LT(
+      std::abs(eigenvalue_of(kBanner + "array real skew-symmetric\n2 2\n4\n") - Complex(0, 4)),
+      1e-14);
+}
+
+TEST_F(DataFile, AFaultyMatrixNamesItsPlace) {
+  const auto refused = [&](const std::string& file, const std::vector<std::string>& parts) {
+    expect_refusal([&] { eigenvalue_of(file); }, parts);
+  };
+  refused("1 2\n3 4\n", {"a.mtx:1:1:", "not a Matrix Market file"});
+  refused(kBanner + "coordinate complex general\n1 1 1\n1 1 1 0\n",
+          {"a.mtx:1:34:", "must be real"});
+  refused(kBanner + "coordinate real general\n2 2 3\n1 1 1\n", {"a.mtx:3:", "after 1 of 3"});
+  refused(kBanner + "coordinate real general\n2 2 1\n1 1 1\n2 2 1\n",
+          {"a.mtx:4:1:", "more entries"});
+  refused(kBanner + "coordinate real general\n2 2 1\n1 3 1\n", {"a.mtx:3:3:", "from 1 to 2"});
+  refused(kBanner + "coordinate real general\n2 2 1\n1 1 nan\n", {"a.mtx:3:5:", "finite"});
+  refused(kBanner + "coordinate real general\n2 2 1\n1 1 1,5\n", {"a.mtx:3:5:", "decimal mark"});
+  refused(kBanner + "coordinate real symmetric\n2 2 2\n1 2 1\n2 1 1\n",
+          {"a.mtx:4:1:", "one triangle"});
+}
+
+TEST_F(DataFile, PointsComeAsSpreadsheetsSaveThem) {
+  std::string wide = "\xFF\xFE";
+  for (const char letter : std::string("a\tb\r\n2\t-3\r\n0.5\t4\r\n")) wide += {letter, '\0'};
+  for (const std::string& file : std::vector<std::string>{
+           "a,b\n2,-3\n0.5,4\n", "\xEF\xBB\xBF\"a\";\"b\";\r\n2; -3;\r\n;;\r\n0.5;4;", wide,
+           "# note\n,a,b\n0,2,\xE2\x88\x92"
+           "3\n1,.5,4\n",
+           "a,b,real,imag,residual,status\n2,-3,0,0,0,failed\n0.5,4,0,inf,0,verified\n"}) {
+    const Map found = map_of_points(file);
+    EXPECT_EQ(found.parameter_names(), (std::vector<std::string>{"a", "b"}));
+    EXPECT_EQ(found.points().at(0).real, -6);
+    EXPECT_EQ(found.points().at(1).real, 2);
+  }
+}
+
+TEST_F(DataFile, FaultyPointsNameTheirPlace) {
+  expect_refusal([&] { map_of_points("1,2\n3,4\n"); }, {"p.csv:1:1:", "must name the parameters"});
+  expect_refusal([&] { map_of_points("a,b\n1,2\n3\n"); }, {"p.csv:3:1:", "1 values"});
+  expect_refusal([&] { map_of_points("a;b\n1;2,5\n"); }, {"p.csv:2:3:", "decimal mark"});
+  expect_refusal([&] { map_of_points("a,b\n"); }, {"no points"});
+  expect_refusal([&] { map_of_points("a,c\n1,2\n"); }, {"study.yaml:2:", "unknown name 'b'"});
+}
+
+}  // namespace
+}  // namespace rightmost::test
