@@ -14,6 +14,9 @@ namespace {
 
 constexpr int kLayout = LAPACK_COL_MAJOR;
 
+/// Up to this size, blocking an LU factorization costs more than it saves.
+constexpr int kUnblocked = 80;
+
 int narrow(Index size) { return static_cast<int>(size); }
 
 ComplexVector unknown_eigenvalues(Index count) {
@@ -167,9 +170,11 @@ void DenseLu<Scalar>::factor() {
   pivots_.resize(n);
   int zero_pivot = 0;
   if constexpr (std::is_same_v<Scalar, double>) {
-    zero_pivot = LAPACKE_dgetrf_work(kLayout, n, n, factors_.data(), n, pivots_.data());
+    zero_pivot = (n <= kUnblocked ? LAPACKE_dgetf2_work : LAPACKE_dgetrf_work)(
+        kLayout, n, n, factors_.data(), n, pivots_.data());
   } else {
-    zero_pivot = LAPACKE_zgetrf_work(kLayout, n, n, factors_.data(), n, pivots_.data());
+    zero_pivot = (n <= kUnblocked ? LAPACKE_zgetf2_work : LAPACKE_zgetrf_work)(
+        kLayout, n, n, factors_.data(), n, pivots_.data());
   }
   if (zero_pivot == 0) return;
   const double tiny = std::max(1e-3 * kEpsilon * factors_.cwiseAbs().maxCoeff(), 1e-100);

@@ -8,6 +8,7 @@
 namespace rightmost::detail {
 namespace {
 
+constexpr Index kCheapToCheck = 5'000;
 constexpr Index kLargestSearched = 20'000;
 
 std::vector<Index> corners_of(const ParameterSet& parameters) {
@@ -98,7 +99,7 @@ std::vector<Index> probe_points(const Problem& problem, Index most) {
   take({inner.begin(), inner.end()}, (most + 3) / 2);
   take(corners, most);
   take({inner.begin(), inner.end()}, most);
-  take({parameters.centre()}, most);
+  if (problem.model.size < kCheapToCheck) take({parameters.centre()}, most);
   if (problem.options.spot_checks) {
     std::vector<Index> spread;
     const Index count = std::min(parameters.size(), 4 * most);

@@ -56,7 +56,7 @@ PointResult collocated_root(const Problem& problem, RootFinder& finder,
     const int needed = degree_for(centre);
     if (round > 1 && needed <= degree) break;
     degree = needed;
-    roots = collocation_roots(system, degree, centre);
+    roots = collocation_roots(system, degree, centre, 1);
     if (roots.empty()) return {};
     const double moved = std::abs(roots[0].real() - centre) * system.longest_delay();
     centre = roots[0].real();

@@ -56,6 +56,7 @@ void ActiveSet::assess(Point& point, RitzPairs pairs, const Projection& projecti
 
   if (point.unfinished.empty()) return;
   const double error = point.pairs[point.unfinished[0]].error;
+  point.errors = {error, point.errors[0], point.errors[1]};
   const bool progress = error < 0.1 * point.best_error;
   point.iterations_without_progress = progress ? 0 : point.iterations_without_progress + 1;
   // A jump means that the work has turned to another pair.
@@ -106,21 +107,28 @@ bool ActiveSet::is_done() const {
                       [](const Point& p) { return p.needs_work(); });
 }
 
-void ActiveSet::help_stragglers(Corrector& corrector, const ParameterSet& parameters) {
+void ActiveSet::help_stragglers(Corrector& corrector, const Projection& projection) {
   if (!corrector.converges_quickly()) return;
+  const auto is_sluggish = [&](const Point& point) {
+    const double residual = point.pairs[point.unfinished[0]].residual;
+    return point.times_helped == 0 && point.errors[0] > 0.03 * point.errors[2] && residual < 0.1 &&
+           residual > 1e5 * projection.settings.tolerance && corrector.adapts_cheaply();
+  };
   Point* slowest = nullptr;
   for (Point& point : points_) {
-    if (!point.needs_work() || point.iterations_without_progress < kPatience) continue;
-    if (slowest == nullptr || point.best_error > slowest->best_error) slowest = &point;
+    if (whole_grid_ || !point.needs_work()) continue;
+    if (point.iterations_without_progress < kPatience && !is_sluggish(point)) continue;
+    if (slowest == nullptr || point.errors[0] > slowest->errors[0]) slowest = &point;
   }
   if (slowest == nullptr) return;
   slowest->abandoned = ++slowest->times_helped > kMostHelp;
   if (slowest->abandoned) return;
-  slowest->group =
-      corrector.adapt(parameters.values_at(slowest->point), slowest->pairs[slowest->unfinished[0]]);
+  corrector.adapt(projection.space, projection.parameters.values_at(slowest->point),
+                  slowest->pairs[slowest->unfinished[0]]);
   // The others may gain from the new shift too.
   for (Point& point : points_) {
     point.iterations_without_progress = std::min(point.iterations_without_progress, kPatience / 2);
+    point.errors[1] = kInfinity;
   }
 }
 
@@ -132,7 +140,7 @@ std::map<Index, RitzBlock> ActiveSet::blocks(const Corrector& corrector,
       groups[0].push_back(point.pairs.data());
     } else if (point.needs_work()) {
       for (const std::size_t i : point.unfinished) {
-        groups[corrector.group_of(point.pairs[i].value, point.group)].push_back(&point.pairs[i]);
+        groups[corrector.group_of(projection.space, point.pairs[i])].push_back(&point.pairs[i]);
       }
     }
   }

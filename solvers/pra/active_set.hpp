@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <map>
 #include <vector>
 
@@ -22,7 +23,7 @@ class ActiveSet {
   [[nodiscard]] bool is_done() const;
   /// Gives the corrector a chance to help the point that has stagnated longest, and gives up on
   /// points that have had enough.
-  void help_stragglers(Corrector& corrector, const ParameterSet& parameters);
+  void help_stragglers(Corrector& corrector, const Projection& projection);
 
   /// The pairs that need work, by the corrector's groups.
   [[nodiscard]] std::map<Index, RitzBlock> blocks(const Corrector& corrector,
@@ -46,7 +47,8 @@ class ActiveSet {
     std::vector<std::size_t> unfinished;
     bool converged = false;
     bool abandoned = false;
-    Index group = -1;
+    /// The error of the first unfinished pair, in the last iterations.
+    std::array<double, 3> errors{kInfinity, kInfinity, kInfinity};
     double best_error = kInfinity;
     int iterations_without_progress = 0;
     int times_helped = 0;

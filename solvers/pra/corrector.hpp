@@ -19,14 +19,20 @@ class Corrector {
   /// The directions that stay in the space through restarts.
   [[nodiscard]] virtual MultiVector kept() const { return {family_->layout, 0}; }
 
-  /// Residuals are compressed and corrected by group. `preferred` is what adapt() gave this point.
-  [[nodiscard]] virtual Index group_of(Complex /*value*/, Index /*preferred*/) const { return 0; }
+  /// Residuals are compressed and corrected by group.
+  [[nodiscard]] virtual Index group_of(const ProjectedFamily& /*space*/,
+                                       const RitzPair& /*pair*/) const {
+    return 0;
+  }
   virtual MultiVector correct(Index /*group*/, const MultiVector& residuals) { return residuals; }
 
   /// Whether a few iterations without progress mean that adapt() is due, and many that all is lost.
   [[nodiscard]] virtual bool converges_quickly() const { return false; }
-  /// Prepares for a pair that stagnates, and returns the group that its point should prefer.
-  virtual Index adapt(std::span<const double> /*values*/, const RitzPair& /*pair*/) { return -1; }
+  /// Whether adapt() pays even for a pair that converges, if slowly.
+  [[nodiscard]] virtual bool adapts_cheaply() const { return false; }
+  /// Prepares for a pair that is not getting on.
+  virtual void adapt(const ProjectedFamily& /*space*/, std::span<const double> /*values*/,
+                     const RitzPair& /*pair*/) {}
 
  protected:
   [[nodiscard]] const AffineFamily& family() const { return *family_; }

@@ -100,7 +100,7 @@ void PraLoop::grow(ActiveSet& active, const Compression& compression, Run& run) 
   while (true) {
     run.execution.check_in(0);
     active.update(run.projection, run.execution);
-    active.help_stragglers(*corrector_, run.projection.parameters);
+    active.help_stragglers(*corrector_, run.projection);
     if (active.is_done() || run.iterations >= settings_.max_iterations) return;
     if (space_.dimension() >= settings_.max_subspace) {
       restart(active);

@@ -1,6 +1,8 @@
 #include <algorithm>
 
+#include "solvers/dense/low_rank.hpp"
 #include "solvers/pra/projected_problem.hpp"
+#include "solvers/roots/collocation.hpp"
 #include "solvers/roots/null_vectors.hpp"
 #include "solvers/roots/subsystem_solver.hpp"
 
@@ -21,7 +23,9 @@ class ProjectedDelaySystem final : public ProjectedProblem {
   RitzPairs refine(std::span<const double> values, std::span<const RitzPair> previous) override {
     guesses_.clear();
     for (const RitzPair& pair : previous) guesses_.push_back(pair.value);
-    if (!start(values) || search_.found().roots().size() != previous.size()) return {};
+    if (!assemble(values)) return {};
+    search_.start(form_, guesses_);
+    if (search_.found().roots().size() != previous.size()) return {};
     search_.leading_roots(guesses_);
     return leading_pairs(values);
   }
@@ -44,8 +48,7 @@ class ProjectedDelaySystem final : public ProjectedProblem {
     return pairs;
   }
 
-  /// Sets up the system at a point, and refines the guesses.
-  bool start(std::span<const double> values) {
+  bool assemble(std::span<const double> values) {
     const AffineFamily& family = space_->family();
     system_ = DelaySystem(space_->dimension());
     for (Index i = 0; i < family.count(); ++i) {
@@ -64,13 +67,38 @@ class ProjectedDelaySystem final : public ProjectedProblem {
     } catch (const IllPosed&) {
       return false;
     }
-    search_.start(form_, guesses_);
     return true;
+  }
+
+  [[nodiscard]] Matrix slowest_mode() const {
+    const Matrix& state = system_.taps[0].state;
+    return symmetric_eigensystem(state + state.transpose()).vectors.leftCols(1);
+  }
+
+  /// The rightmost root of the system on the span of the last leading vector. Newton's method from
+  /// the last root can end on another branch when a gain or a delay takes a large step; this
+  /// cannot.
+  [[nodiscard]] std::vector<Complex> predicted_root() const {
+    constexpr int kDegree = 12;
+    const Matrix mode =
+        leading_vector_.size() > 0 ? real_basis(leading_vector_, 0.1) : slowest_mode();
+    DelaySystem reduced = system_;
+    for (auto& tap : reduced.taps) {
+      tap.state = mode.transpose() * tap.state * mode;
+      if (tap.rate.size() > 0) tap.rate = mode.transpose() * tap.rate * mode;
+    }
+    return collocation_roots(reduced, kDegree, 0, 1);
   }
 
   /// Leaves the leading roots in `guesses_`, and says whether a count confirms the first.
   bool solve(std::span<const double> values) {
-    if (!start(values)) return false;
+    if (!assemble(values)) return false;
+    // The prediction stands in for the last leader, unless the mesh cannot see as far as that.
+    const std::vector<Complex> predicted = predicted_root();
+    const bool in_sight = !guesses_.empty() && guesses_[0].imag() * system_.longest_delay() < 6;
+    if (!predicted.empty() && in_sight) guesses_.erase(guesses_.begin());
+    guesses_.insert(guesses_.begin(), predicted.begin(), predicted.end());
+    search_.start(form_, guesses_);
     const SearchOutcome outcome = search_.find_rightmost(
         {.tolerance = 0.1 * tolerance_, .max_samples = 30'000},
         [&](double line, double height) { return collocation_guesses(system_, line, height); });
@@ -81,6 +109,7 @@ class ProjectedDelaySystem final : public ProjectedProblem {
   RitzPair pair_at(std::span<const double> values, Complex root) {
     system_.evaluate(root, characteristic_);
     const ComplexVector vector = null_vectors(characteristic_).right;
+    if (root == guesses_.front()) leading_vector_ = vector;
     return {root, vector, space_->family().weights(values, root),
             (system_.taps[0].rate * vector).norm()};
   }
@@ -92,6 +121,7 @@ class ProjectedDelaySystem final : public ProjectedProblem {
   RootSearch search_;
   std::vector<Complex> guesses_;
   ComplexMatrix characteristic_;
+  ComplexVector leading_vector_;
 };
 
 }  // namespace

@@ -12,7 +12,9 @@ namespace {
 
 constexpr Index kLowRank = 8;
 constexpr Index kMostKept = 24;
-constexpr std::size_t kMostInverses = 6;
+constexpr std::size_t kMostPoles = 6;
+/// Up to here a factorization costs about as much as ten more directions.
+constexpr Index kCheapToFactor = 50'000;
 
 }  // namespace
 
@@ -28,8 +30,11 @@ ShiftInvertCorrector::ShiftInvertCorrector(const AffineFamily& family, SystemFac
       work_(&work),
       kept_(family.layout, 0) {}
 
-ShiftedInverse ShiftInvertCorrector::invert(std::span<const double> values, Complex shift) {
-  return {systems_, family().layout, values, shift, settings_.nudge, belos_settings_, *work_};
+ShiftInvertCorrector::Pole ShiftInvertCorrector::invert(std::span<const double> values,
+                                                        Complex shift) {
+  const ShiftedInverse inverse(systems_, family().layout, values, shift, settings_.nudge,
+                               belos_settings_, *work_);
+  return {inverse, family().weights(values, inverse.shift())};
 }
 
 MultiVector ShiftInvertCorrector::low_rank_ranges() const {
@@ -63,10 +68,8 @@ MultiVector ShiftInvertCorrector::krylov_sequence(const ShiftedInverse& inverse,
 }
 
 MultiVector ShiftInvertCorrector::start(std::span<const double> values) {
-  inverses_.clear();
-  next_group_ = 1;
-  const ShiftedInverse& inverse =
-      inverses_.emplace(0, invert(values, settings_.shift)).first->second;
+  poles_ = {invert(values, settings_.shift)};
+  const ShiftedInverse& inverse = poles_[0].inverse;
   kept_ = inverse.solve(low_rank_ranges(), std::min(linear_tolerance_, 1e-8));
 
   Vector mass = Vector::Zero(family().count());
@@ -86,45 +89,51 @@ MultiVector ShiftInvertCorrector::start(std::span<const double> values) {
         krylov_sequence(inverse, family().combination(feedback), depth, settings_.seed + 1));
   }
   if (settings_.wide_offset != 0) {
-    const ShiftedInverse wide = invert(values, inverse.shift() + settings_.wide_offset);
+    const ShiftedInverse wide = invert(values, inverse.shift() + settings_.wide_offset).inverse;
     directions =
         directions.joined(krylov_sequence(wide, mass_matrix, 2 * depth, settings_.seed + 2));
   }
   return directions;
 }
 
-Index ShiftInvertCorrector::group_of(Complex value, Index preferred) const {
-  const auto distance = [&](const auto& entry) {
-    // A shift made at another point is worth less than its distance suggests.
-    return modulus(value - entry.second.shift()) * (entry.first == preferred ? 0.25 : 1);
-  };
-  return std::min_element(inverses_.begin(), inverses_.end(),
-                          [&](const auto& a, const auto& b) { return distance(a) < distance(b); })
-      ->first;
+// The best inverse is that of the matrix which acts most like the pair's own on its vector.
+Index ShiftInvertCorrector::group_of(const ProjectedFamily& space, const RitzPair& pair) const {
+  if (poles_.size() == 1) return 0;
+  RitzPairs differences(poles_.size(), pair);
+  for (std::size_t i = 0; i < poles_.size(); ++i) differences[i].weights -= poles_[i].weights;
+  Index best = 0;
+  residual_coordinates(space, differences).colwise().norm().minCoeff(&best);
+  return best;
 }
 
 MultiVector ShiftInvertCorrector::correct(Index group, const MultiVector& residuals) {
-  return inverses_.at(group).solve(residuals, linear_tolerance_);
+  return poles_[group].inverse.solve(residuals, linear_tolerance_);
 }
 
-Index ShiftInvertCorrector::adapt(std::span<const double> values, const RitzPair& pair) {
-  if (!settings_.adaptive) return -1;
+bool ShiftInvertCorrector::adapts_cheaply() const {
+  return settings_.adaptive && poles_.size() < kMostPoles - 2 && poles_[0].inverse.is_exact() &&
+         family().layout.rows() <= kCheapToFactor;
+}
+
+void ShiftInvertCorrector::adapt(const ProjectedFamily& space, std::span<const double> values,
+                                 const RitzPair& pair) {
+  if (!settings_.adaptive) return;
   // At the value itself the solve would only give back the Ritz vector.
-  const double distance = modulus(pair.value - inverses_.at(group_of(pair.value, -1)).shift());
-  const double offset = inverses_.at(0).is_exact() ? std::min(0.3 * pair.error, 0.05 * distance) +
-                                                         1e-7 * modulus(pair.value)
-                                                   : 0.3 * distance;
+  const double distance = modulus(pair.value - poles_[group_of(space, pair)].inverse.shift());
+  const double offset = poles_[0].inverse.is_exact() ? std::min(0.3 * pair.error, 0.05 * distance) +
+                                                           1e-7 * modulus(pair.value)
+                                                     : 0.3 * distance;
   const bool rightwards = target_.merit(pair.value + offset) >= target_.merit(pair.value);
-  const Complex shift(pair.value.real() + (rightwards ? offset : -offset),
-                      pair.value.imag() > offset ? pair.value.imag() : 0);
+  // A complex shift costs several times as much, so it must come much closer than a real one.
+  const bool complex = pair.value.imag() > std::max(offset, 0.3 * distance);
   try {
-    ShiftedInverse inverse = invert(values, shift);
-    if (inverses_.size() >= kMostInverses) inverses_.erase(std::next(inverses_.begin()));
-    inverses_.emplace(next_group_, std::move(inverse));
+    Pole pole = invert(values, {pair.value.real() + (rightwards ? offset : -offset),
+                                complex ? pair.value.imag() : 0});
+    if (poles_.size() >= kMostPoles) poles_.erase(poles_.begin() + 1);
+    poles_.push_back(std::move(pole));
   } catch (const SingularMatrix&) {
-    return -1;
+    // The pair goes on with the inverses there are.
   }
-  return next_group_++;
 }
 
 }  // namespace rightmost::detail

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <map>
+#include <vector>
 
 #include "solvers/linear/shifted_inverse.hpp"
 #include "solvers/pra/corrector.hpp"
@@ -31,13 +31,21 @@ class ShiftInvertCorrector final : public Corrector {
 
   MultiVector start(std::span<const double> values) override;
   [[nodiscard]] MultiVector kept() const override { return kept_; }
-  [[nodiscard]] Index group_of(Complex value, Index preferred) const override;
+  [[nodiscard]] Index group_of(const ProjectedFamily& space, const RitzPair& pair) const override;
   MultiVector correct(Index group, const MultiVector& residuals) override;
   [[nodiscard]] bool converges_quickly() const override { return true; }
-  Index adapt(std::span<const double> values, const RitzPair& pair) override;
+  [[nodiscard]] bool adapts_cheaply() const override;
+  void adapt(const ProjectedFamily& space, std::span<const double> values,
+             const RitzPair& pair) override;
 
  private:
-  ShiftedInverse invert(std::span<const double> values, Complex shift);
+  struct Pole {
+    ShiftedInverse inverse;
+    /// The g_i of the matrix that it inverts.
+    ComplexVector weights;
+  };
+
+  Pole invert(std::span<const double> values, Complex shift);
   /// The u_i: a basis for the ranges of the varying members that have low rank.
   [[nodiscard]] MultiVector low_rank_ranges() const;
   [[nodiscard]] MultiVector krylov_sequence(const ShiftedInverse& inverse, const OperatorPtr& op,
@@ -50,8 +58,7 @@ class ShiftInvertCorrector final : public Corrector {
   Target target_;
   LinearWork* work_;
   /// By group; the first is A_0 and is never dropped.
-  std::map<Index, ShiftedInverse> inverses_;
-  Index next_group_ = 0;
+  std::vector<Pole> poles_;
   MultiVector kept_;
 };
 

@@ -23,7 +23,8 @@ bool resolves(const Matrix& differentiation, double length, Complex s) {
 
 }  // namespace
 
-std::vector<Complex> collocation_roots(const DelaySystem& system, int degree, double centre) {
+std::vector<Complex> collocation_roots(const DelaySystem& system, int degree, double centre,
+                                       Index most) {
   const Index n = system.size();
   const double length = system.longest_delay();
   const ChebyshevMesh mesh(length > 0 ? degree : 0, length);
@@ -54,11 +55,9 @@ std::vector<Complex> collocation_roots(const DelaySystem& system, int degree, do
   }
   std::sort(candidates.begin(), candidates.end(),
             [](Complex a, Complex b) { return a.real() > b.real(); });
-  // Checking a value costs a factorization, and those far down the list are of no use.
-  const std::size_t enough = 4 * static_cast<std::size_t>(n) + 16;
   std::vector<Complex> roots;
   for (const Complex value : candidates) {
-    if (roots.size() >= enough) break;
+    if (std::ssize(roots) >= most) break;
     if (resolves(differentiation, length, value)) roots.push_back(centre + value);
   }
   return roots;

@@ -7,7 +7,8 @@
 namespace rightmost::detail {
 
 /// Approximate roots from the dense Chebyshev generator of the system, written in s - `centre`:
-/// its eigenvalues in the upper half plane that the mesh resolves, rightmost first.
-std::vector<Complex> collocation_roots(const DelaySystem& system, int degree, double centre);
+/// the `most` rightmost of its eigenvalues in the upper half plane that the mesh resolves.
+std::vector<Complex> collocation_roots(const DelaySystem& system, int degree, double centre,
+                                       Index most);
 
 }  // namespace rightmost::detail

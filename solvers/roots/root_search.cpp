@@ -35,7 +35,9 @@ RootSearch::Bracket RootSearch::bracket() const {
     if (known == roots) result.clear = std::min(result.clear, real);
   }
   for (const auto& [real, roots] : lines_) {
-    if (real < result.clear) result.crowded = std::max(result.crowded, real);
+    if (real >= result.clear || real <= result.crowded) continue;
+    result.crowded = real;
+    result.missing = roots - found_.weight_right_of(real);
   }
   return result;
 }
@@ -60,9 +62,18 @@ double RootSearch::line_near_lead(double lead, const Bracket& known, double slac
                                   const SearchLimits& limits) {
   const double gap = lead - known.crowded;
   if (gap < slack) return lead + kSplit * slack;
+  // Where many roots are missing, the leader is unlikely to be the true one, and lines further
+  // right are cheaper.
+  if (known.missing > 2 && known.clear - lead > 0.5 * f_->scale())
+    return line_to_narrow({lead, known.clear});
   // The missing roots may be on either side of the leader: rule out the right before closing in.
   if (std::isfinite(gap) && known.clear - lead > 8 * gap && fruitless_counts_ > 0) {
     return lead + 1.1 * gap;
+  }
+  // Far to the left a count is dear, so first make sure that the leader is not further right.
+  if (lead * f_->longest_delay() < -2 && lines_.empty()) {
+    const auto top = f_->open_line(lead);
+    if (!top || top->height * f_->longest_delay() > 60) return lead * kSplit;
   }
   const double preferred = std::max(window_ * f_->scale(), 16 * slack);
   return line_in_gap(lead, std::min({preferred, gap / 2, (lead - limits.essential) / 2}));
@@ -120,7 +131,9 @@ SearchOutcome RootSearch::find_rightmost(const SearchLimits& limits,
     const Bracket known = bracket();
     if (!known.consistent) return SearchOutcome::undecided;
     if (known.clear <= lead + slack) {
-      window_ = std::clamp(window_ * (round <= 1 ? 1.25 : 0.5), kNarrowestWindow, kWidestWindow);
+      const bool window_was_crowded = known.crowded > lead - window_ * f_->scale();
+      window_ =
+          std::clamp(window_ * (window_was_crowded ? 0.5 : 1.25), kNarrowestWindow, kWidestWindow);
       return SearchOutcome::complete;
     }
     if (known.clear <= wall) {

@@ -54,6 +54,8 @@ class RootSearch {
   struct Bracket {
     double crowded = -kInfinity;
     double clear = kInfinity;
+    /// How many lie right of `crowded`.
+    Index missing = 0;
     bool consistent = true;
   };
 

@@ -81,7 +81,8 @@ std::vector<Complex> collocation_guesses(const DelaySystem& system, double line,
   const Index affordable = kLargestGenerator / system.size() - 1;
   if (affordable < 4 && system.longest_delay() > 0) return {};
   const Index degree = chebyshev_degree_for(height * system.longest_delay(), 1e-4);
-  return collocation_roots(system, static_cast<int>(std::min(degree, affordable)), line);
+  return collocation_roots(system, static_cast<int>(std::min(degree, affordable)), line,
+                           4 * system.size() + 16);
 }
 
 void SubsystemSolver::load(std::span<const double> parameters) {
