@@ -28,5 +28,5 @@ target_link_libraries(rightmost_tests PRIVATE rightmost_plugin GTest::gtest_main
 target_compile_options(rightmost_tests PRIVATE -O0)
 set_source_files_properties(support/collocation.cpp PROPERTIES COMPILE_OPTIONS -O1)
 add_dependencies(rightmost_tests rightmost_multigrid)
-gtest_discover_tests(rightmost_tests DISCOVERY_MODE PRE_TEST
-  PROPERTIES TIMEOUT 900 ENVIRONMENT OMP_WAIT_POLICY=passive)
+gtest_discover_tests(rightmost_tests DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES
+  PROPERTIES TIMEOUT 600 ENVIRONMENT OMP_WAIT_POLICY=passive)

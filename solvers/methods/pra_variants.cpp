@@ -11,6 +11,7 @@ namespace {
 
 struct Defaults {
   Index max_subspace;
+  /// To this come 20 for each point, since a small space may have to serve them one by one.
   Index max_iterations;
   Index rivals;
   double residual_compression;
@@ -29,7 +30,8 @@ PraSettings settings_for(const Problem& problem, const Defaults& defaults) {
   return {problem.target,
           options.tolerance,
           options.max_subspace ? *options.max_subspace : defaults.max_subspace,
-          options.max_iterations ? *options.max_iterations : defaults.max_iterations,
+          options.max_iterations ? *options.max_iterations
+                                 : defaults.max_iterations + 20 * problem.parameters.size(),
           options.residual_compression.value_or(defaults.residual_compression),
           options.eigenvector_compression,
           defaults.rivals,

@@ -97,6 +97,8 @@ KrylovSchurResult krylov_schur(const KrylovSchurRequest& request) {
            Teuchos::RCP<Anasazi::SortManager<double>>(new MeritSort(request.merit)));
   list.set("Num Blocks", basis_size);
   list.set("Extra NEV Blocks", std::max(0, basis_size / 2 - wanted - 1));
+  // Without this, Anasazi 13.2 leaves no room for the extra vectors.
+  list.set("Dynamic Extra NEV", true);
   list.set("Step Size", std::max(1, basis_size / 4));
   list.set("Maximum Restarts", request.max_restarts);
   list.set("Convergence Tolerance", request.tolerance);

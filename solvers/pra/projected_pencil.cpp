@@ -75,8 +75,10 @@ class ProjectedPencil final : public ProjectedProblem {
     if (branches_.empty()) return std::nullopt;
     assemble(values);
     // A branch may be off its first-order prediction by half of the way it has moved.
-    const auto doubt = [](const Branch& branch) {
-      return 0.5 * modulus(branch.predicted - branch.value) + 1e-8 * modulus(branch.value);
+    // Roots of delay systems meet often, and near such a meeting no prediction is safe.
+    const auto doubt = [&](const Branch& branch) {
+      return 0.5 * modulus(branch.predicted - branch.value) + 1e-8 * modulus(branch.value) +
+             (rule_.near_shift ? 0.1 * modulus(branch.value - *rule_.near_shift) : 0);
     };
     double assured = -kInfinity;
     for (Branch& branch : branches_) {

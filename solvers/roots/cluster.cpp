@@ -11,6 +11,8 @@ struct Moments {
   Complex count;
   /// The sum of their offsets from the centre.
   Complex offset;
+  /// The largest relative rounding error of f on the rim.
+  double noise = 0;
 
   [[nodiscard]] int whole() const { return static_cast<int>(std::lround(count.real())); }
   [[nodiscard]] double error() const { return std::abs(count - std::round(count.real())); }
@@ -25,6 +27,7 @@ std::optional<Moments> integrate(CharacteristicFunction& f, Complex centre, doub
     const Probe probe = f.probe(point);
     if (!(kRoundingLevel < kTrustedNoise * probe.residual)) return std::nullopt;
     const Complex share = divide(point - centre, probe.step) / static_cast<double>(kNodes);
+    moments.noise = std::max(moments.noise, kRoundingLevel / probe.residual);
     moments.count += share;
     moments.offset += share * (point - centre);
   }
@@ -34,12 +37,13 @@ std::optional<Moments> integrate(CharacteristicFunction& f, Complex centre, doub
 
 /// Wider circles suffer less from rounding, until they feel the next root.
 Complex sharpen_mean(CharacteristicFunction& f, Complex mean, double radius, const Moments& first) {
-  double error = first.error();
-  for (int widening = 0; widening < 4 && radius > 1e-12 * modulus(mean); ++widening) {
+  double error = first.error() + first.noise;
+  for (int widening = 0; widening < 6 && radius > 1e-12 * modulus(mean); ++widening) {
     radius *= 6;
     const auto wider = integrate(f, mean, radius);
-    if (!wider || wider->whole() != first.whole() || 6 * wider->error() > error + 1e-9) break;
-    error = wider->error();
+    if (!wider || wider->whole() != first.whole() || 6 * (wider->error() + wider->noise) > error)
+      break;
+    error = wider->error() + wider->noise;
     mean += wider->offset / wider->count;
   }
   return mean;

@@ -9,7 +9,8 @@ constexpr double kWidestWindow = 0.5;
 constexpr double kNarrowestWindow = 1e-7;
 /// The width of the strip along the essential abscissa, in units of the scale. The cost of a
 /// count is inversely proportional to it.
-constexpr double kStrip = 1e-3;
+constexpr double kNarrowestStrip = 1e-3;
+constexpr double kWidestStrip = 0.1;
 /// Stands for the count on a line that could not be counted.
 constexpr Index kUncounted = std::numeric_limits<Index>::max();
 /// Not a half, so that lines miss the round numbers where roots like to sit.
@@ -70,13 +71,29 @@ double RootSearch::line_near_lead(double lead, const Bracket& known, double slac
   if (std::isfinite(gap) && known.clear - lead > 8 * gap && fruitless_counts_ > 0) {
     return lead + 1.1 * gap;
   }
-  // Far to the left a count is dear, so first make sure that the leader is not further right.
-  if (lead * f_->longest_delay() < -2 && lines_.empty()) {
-    const auto top = f_->open_line(lead);
-    if (!top || top->height * f_->longest_delay() > 60) return lead * kSplit;
+  // A count far left of the true leader is dear, so first make sure that this one is not.
+  if (lines_.empty() && lead * f_->longest_delay() < -2) {
+    if (const double line = cheap_line_from(lead); line > lead) return line;
   }
   const double preferred = std::max(window_ * f_->scale(), 16 * slack);
   return line_in_gap(lead, std::min({preferred, gap / 2, (lead - limits.essential) / 2}));
+}
+
+// Each step right divides the delayed terms, and with them the cost of a count.
+double RootSearch::cheap_line_from(double line) {
+  constexpr double kCheapTurns = 100;
+  const double delay = f_->longest_delay();
+  const auto turns_at = [&](double real) {
+    const auto top = f_->open_line(real);
+    return top ? top->height * delay : kInfinity;
+  };
+  for (double turns = turns_at(line); std::isfinite(turns) && turns > kCheapTurns;
+       line += 2 / delay) {
+    const double further = turns_at(line + 2 / delay);
+    if (further > 0.9 * turns) break;
+    turns = further;
+  }
+  return line;
 }
 
 double RootSearch::line_to_narrow(const Bracket& known) {
@@ -88,7 +105,7 @@ double RootSearch::line_to_narrow(const Bracket& known) {
     stride_ *= 3;
     return known.crowded + stride;
   }
-  if (!std::isfinite(known.clear)) return -kSplit * stride;
+  if (!std::isfinite(known.clear)) return cheap_line_from(-kSplit * stride);
   // Each step left multiplies the delayed terms, and the cost, by exp(stride delay).
   stride_ = std::min(2 * stride, 1.5 / f_->longest_delay());
   return known.clear - stride;
@@ -113,10 +130,21 @@ void RootSearch::examine(double line, Index attempts, const Collocation& colloca
   }
 }
 
+double RootSearch::strip_edge(double essential) {
+  constexpr double kAffordableTurns = 5000;
+  double width = kNarrowestStrip * f_->scale();
+  while (std::isfinite(essential) && 2 * width < kWidestStrip * f_->scale()) {
+    const auto top = f_->open_line(essential + width);
+    if (top && top->height * f_->longest_delay() <= kAffordableTurns) break;
+    width *= 2;
+  }
+  return essential + width;
+}
+
 SearchOutcome RootSearch::find_rightmost(const SearchLimits& limits,
                                          const Collocation& collocation) {
   constexpr Index kAttempts = 6;
-  const double wall = limits.essential + kStrip * f_->scale();
+  const double wall = strip_edge(limits.essential);
   samples_left_ = limits.max_samples;
   for (int round = 0; round < kMaxLines; ++round) {
     const Root* best = found_.rightmost();

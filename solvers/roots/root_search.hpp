@@ -60,9 +60,12 @@ class RootSearch {
   };
 
   [[nodiscard]] Bracket bracket() const;
+  /// The leftmost line that is worth counting on.
+  [[nodiscard]] double strip_edge(double essential);
   [[nodiscard]] double line_in_gap(double lead, double window);
   [[nodiscard]] double line_near_lead(double lead, const Bracket& known, double slack,
                                       const SearchLimits& limits);
+  [[nodiscard]] double cheap_line_from(double line);
   [[nodiscard]] double line_to_narrow(const Bracket& known);
   /// Counts on a line and looks for what the count says is missing.
   void examine(double line, Index attempts, const Collocation& collocation);

@@ -92,7 +92,8 @@ bool RootSet::refine(Complex guess, bool deflate) {
     const bool stalled = probe.residual < 50 * kRoundingLevel && 3 * length > modulus(last_step);
     if (probe.residual <= kRoundingLevel || length <= kEpsilon * modulus(s) || stalled) {
       probe.uncertainty = std::max(probe.uncertainty, length) + kEpsilon * modulus(s);
-      return accept(s, probe, jumped || stalled, deflate);
+      const bool last_digits = length <= 16 * kEpsilon * modulus(s);
+      return accept(last_digits ? s - probe.step : s, probe, jumped || stalled, deflate);
     }
 
     const Complex step = deflate ? deflated(s, probe.step) : probe.step;

@@ -29,6 +29,16 @@ bool is_sharp(const Abscissa& answer, double tolerance) {
   return answer.uncertainty <= std::max(0.1 * tolerance, 1e-13) * size;
 }
 
+/// Whether `other` has much less rounding error than `used` beside the root of an answer. If not,
+/// the root is ill-conditioned in itself.
+bool sees_more(CharacteristicFunction& other, CharacteristicFunction& used,
+               const Abscissa& answer) {
+  if (!answer.root || answer.root->uncertainty < answer.uncertainty / 2) return true;
+  const Complex beside = answer.root->value + Complex(0.6, 0.8) * answer.root->uncertainty *
+                                                  (answer.root->counted ? 1.0 : 100.0);
+  return other.probe(beside).residual > 30 * used.probe(beside).residual;
+}
+
 }  // namespace
 
 PreparedSubsystem::PreparedSubsystem(Subsystem subsystem)
@@ -186,6 +196,7 @@ Abscissa SubsystemSolver::rightmost(std::span<const double> parameters,
     const auto [form, thrift] = attempts[attempt];
     CharacteristicFunction* f = decided[attempt % 2] ? nullptr : function(form);
     if (f == nullptr) continue;
+    if (best.status == Status::verified && !sees_more(*f, *function(first), best)) break;
     search_.start(*f, guesses_);
     if (const Root* root = search_.found().rightmost(); root != nullptr && std::isinf(followed_)) {
       followed_ = root->value.real();

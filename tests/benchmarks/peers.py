@@ -12,6 +12,7 @@ import problems
 import scipy.linalg
 import scipy.sparse as sparse
 from scipy.sparse.linalg import LinearOperator, eigs, splu
+from scipy.special import lambertw
 
 Point = Mapping[str, float]
 Peer = Callable[[Point], complex]
@@ -63,7 +64,7 @@ def lapack_on_generator(gains: tuple[float, float], degree: int) -> Peer:
     problems.set_present(generator, *problems.oscillator(1, 0, gains))
 
     def solve(point: Point) -> complex:
-        generator[1, 0] = -point["w"] ** 2
+        generator[1, 0] = -(point["w"] ** 2)
         generator[1, 1] = -2 * point["w"] * point["zeta"]
         real, imag, _, _, _ = scipy.linalg.lapack.dgeev(generator, compute_vl=0, compute_vr=0)
         best = real.argmax()
@@ -116,5 +117,65 @@ def structured_arpack_on_delayed_diffusion(grid: int, degree: int = 12) -> Peer:
             return np.vstack([present, past + present]).ravel()
 
         return _rightmost(arpack((degree + 1) * states, inverse))
+
+    return solve
+
+
+def slepc_on_delayed_diffusion(grid: int) -> Peer:
+    """SLEPc's nonlinear eigensolver, from the last point's eigenpair. It needs a complex PETSc."""
+    from petsc4py import PETSc
+    from slepc4py import SLEPc
+
+    def to_petsc(matrix: sparse.spmatrix) -> Any:
+        rows = matrix.tocsr()
+        return PETSc.Mat().createAIJ(rows.shape, csr=(rows.indptr, rows.indices, rows.data + 0j))
+
+    def function(kind: str, coefficients: list[float]) -> Any:
+        made = SLEPc.FN().create()
+        made.setType(kind)
+        if kind == "exp":
+            made.setScale(*coefficients)
+        else:
+            made.setRationalNumerator(coefficients)
+        return made
+
+    laplacian, reaction, feedback = problems.delayed_diffusion(grid)
+    identity, delayed = to_petsc(sparse.identity(grid * grid)), to_petsc(feedback)
+    vector = identity.createVecRight()
+    vector.set(1)
+
+    def solve(point: Point) -> complex:
+        # Newton-type methods need a start on the right branch, which the one-mode model gives.
+        present = laplacian + point["a"] * reaction
+        mode = vector.getArray(readonly=True)
+        if np.all(mode == 1):
+            wave = np.sin(np.pi * np.arange(1, grid + 1) / (grid + 1))
+            mode = np.outer(wave, wave).ravel()
+        a, b = (
+            np.vdot(mode, m @ mode).real / np.vdot(mode, mode).real for m in (present, feedback)
+        )
+        tau = point["tau"]
+        guess = a + lambertw(point["b"] * b * tau * np.exp(-a * tau)) / tau
+        vector.setArray(mode)
+
+        nep = SLEPc.NEP().create()
+        nep.setSplitOperator(
+            [to_petsc(present), identity, delayed],
+            [
+                function("rational", [1]),
+                function("rational", [-1, 0]),
+                function("exp", [-tau, point["b"]]),
+            ],
+            PETSc.Mat.Structure.SUBSET_NONZERO_PATTERN,
+        )
+        nep.setType("rii")
+        nep.setRIILagPreconditioner(0)
+        nep.getRIIKSP().setType("preonly")
+        nep.getRIIKSP().getPC().setType("lu")
+        nep.setTarget(guess)
+        nep.setInitialSpace(vector)
+        nep.setTolerances(TOLERANCE)
+        nep.solve()
+        return _rightmost([nep.getEigenpair(0, vector)])
 
     return solve

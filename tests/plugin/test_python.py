@@ -60,7 +60,9 @@ def test_sparse_matrices_and_multigrid(rightmost):
 
 
 def test_the_evaluator_gives_values_gradients_roots_and_vectors(rightmost):
-    evaluator = rightmost.Evaluator(scalar_study(rightmost, a=0, b={"start": -1, "bounds": [-2, 0]}))
+    evaluator = rightmost.Evaluator(
+        scalar_study(rightmost, a=0, b={"start": -1, "bounds": [-2, 0]})
+    )
     assert (evaluator.names, evaluator.bounds) == (("b",), [(-2, 0)])
     root = lambertw(-1.5)
     value, gradient = evaluator(np.array([-1.5]))

@@ -66,7 +66,7 @@ TEST(MatrixMethods, TheNonNormalExampleOfThePaperHolds) {
 
 TEST(MatrixMethods, TensorTrainsAreUsedAndRecorded) {
   const auto history =
-      map(convection(8, "{method: pra, tensor_train: true, verify: false}", 4)).summary().history;
+      map(convection(16, "{method: pra, tensor_train: true, verify: false}", 3)).summary().history;
   ASSERT_FALSE(history.empty());
   EXPECT_EQ(history.back().train_ranks.size(), 3);
   EXPECT_GT(history.back().inner_products, 0);

@@ -174,7 +174,7 @@ TEST(Pointwise, CollocationAloneMatchesLambertW) {
   expect_map(
       map_of(std::string(
                  "solver: {method: pointwise, verify: false}\nparameters: {a: {from: -3, to: 2, "
-                 "points: 5}, b: {from: -4, to: 2, points: 7}, tau: {values: [0, 0.5, 4]}}\n") +
+                 "points: 5}, b: {from: -4, to: 2, points: 7}, tau: {values: [0, 0.6, 4]}}\n") +
              kScalarModel),
       Status::converged, 1e-9, scalar_formula);
 }

@@ -25,7 +25,11 @@ Complex lambert_w(Complex z, int branch) {
 
 Complex scalar_root(double a, double b, double tau) {
   if (tau == 0 || b == 0) return a + b;
-  const Complex root = a + lambert_w(b * tau * std::exp(-a * tau)) / tau;
+  // Where the argument of W overflows, w + log w is its logarithm.
+  const Complex logarithm = std::log(Complex(b * tau)) - a * tau;
+  Complex w = logarithm.real() < 100 ? lambert_w(b * tau * std::exp(-a * tau)) : logarithm;
+  for (int step = 0; step < 20 && logarithm.real() >= 100; ++step) w = logarithm - std::log(w);
+  const Complex root = a + w / tau;
   return {root.real(), std::abs(root.imag())};
 }
 

@@ -1,9 +1,8 @@
 """Designs delayed state feedback for an uncertain oscillator, with SciPy's BFGS."""
 
 import numpy as np
-from scipy.optimize import minimize
-
 import rightmost
+from scipy.optimize import minimize
 
 study = rightmost.Study(
     parameters={"w": {"uniform": [0.9, 1.1]}, "zeta": {"uniform": [0.1, 0.2]}},

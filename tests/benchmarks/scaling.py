@@ -1,0 +1,59 @@
+"""How time and memory grow with the points, the size of the model, threads and ranks."""
+
+from measure import print_header, print_row, run_map
+
+FIVE_PARAMETERS = [
+    "parameters={a: &c {from: 4, to: 6, points: 16}, b: *c,"
+    " d: &d {from: -1.1, to: -0.9, points: 16},"
+    " e: *d, f: {from: -0.02, to: 0.02, points: 16}}",
+    "model.d22=e",
+    "model.d12=f",
+]
+LARGE_GRID = ["a.points=3", "b=5", "d=-1"]
+
+
+def _oscillator(side: int) -> list[str]:
+    return [f"w.points={side}", "zeta.points=1000"]
+
+
+def _row(case: str, study: str, settings: list[str]) -> None:
+    run = run_map(study, settings)
+    print_row(case, run.summary["points"], run.seconds, round(run.megabytes))
+
+
+def growth() -> None:
+    print_header("Case", "Points", "Solve, s", "Peak MB")
+    for side in (1000, 10_000):
+        _row("oscillator", "oscillator", _oscillator(side))
+    for side in (30, 300):
+        _row("convection-diffusion, n = 1024", "convection_diffusion_3d", [f"a.points={side}"])
+    for grid in (100, 316):
+        case = f"convection-diffusion, n = {grid * grid:,}"
+        _row(case, "convection_diffusion_3d", [*LARGE_GRID, "a.points=10", f"model.grid={grid}"])
+
+
+def limits() -> None:
+    print_header("Case", "Points", "Solve, s", "Peak MB")
+    _row("five parameters, n = 1024", "convection_diffusion_3d", FIVE_PARAMETERS)
+    settings = ["model.grid=400", "a.points=4", "b.points=4", "tau.points=2"]
+    _row("delayed diffusion, n = 160,000", "delayed_diffusion", settings)
+    settings = [*LARGE_GRID, "a.points=10", "model.grid=1000"]
+    _row("convection-diffusion, n = 1,000,000", "convection_diffusion_3d", settings)
+
+
+def cores() -> None:
+    print_header("Case", "One core, s", "Gain of two threads", "Gain of two ranks")
+    by_rows = [*LARGE_GRID, "a.points=10", "model.grid=300", "solver.distribute_rows=true"]
+    for case, study, settings in [
+        ("oscillator, 2 million points", "oscillator", _oscillator(2000)),
+        ("convection-diffusion, 270,000 points", "convection_diffusion_3d", ["a.points=300"]),
+        ("delayed diffusion, n = 16,129", "delayed_diffusion", []),
+        (
+            "convection-diffusion, n = 90,000, multigrid",
+            "convection_diffusion_3d",
+            [*by_rows, "solver.linear.preconditioner=multigrid"],
+        ),
+    ]:
+        alone = run_map(study, settings).seconds
+        together = (run_map(study, settings, threads=2), run_map(study, settings, ranks=2))
+        print_row(case, alone, *(alone / run.seconds for run in together))
