@@ -75,11 +75,11 @@ class EvaluatorState {
     return Access::make_map(for_map().solver().problem().parameters, std::move(state));
   }
 
-  /// As many as take a few seconds on a small system; one on a large one.
-  int default_starts() {
-    const MapSolver& solver = for_objective().solver();
-    if (solver.problem().model.size > 24) return 1;
-    return solver.problem().parameters.size() <= 16 ? 16 : 3;
+  /// How many starts without a gain to try: fewer where an evaluation costs more.
+  int patience() {
+    const Problem& problem = for_objective().solver().problem();
+    if (problem.model.size > 24) return 0;
+    return problem.parameters.size() <= 16 ? 4 : 2;
   }
 
   CompiledStudy study;
@@ -173,13 +173,12 @@ Optimum Evaluator::optimize() {
       return {x, detail::kInfinity, Vector::Zero(count)};
     }
   };
-  detail::OptimizerOptions options = state_->study.optimizer;
-  if (options.starts == 0) options.starts = state_->default_starts();
+
   detail::CompiledStudy strict = state_->study;
   RunOptions final_options = state_->options;
   try {
-    minimum.iterations =
-        detail::minimize_from_many_starts(trial_at, first, box, options).iterations;
+    minimum = detail::minimize_from_many_starts(trial_at, first, box, strict.optimizer,
+                                                state_->patience());
   } catch (const Cancelled&) {
     if (!final_options.keep_if_cancelled) throw;
     strict.notes.emplace_back("the search was cancelled, and this is the best design so far");
@@ -193,7 +192,7 @@ Optimum Evaluator::optimize() {
   Optimum optimum{
       variables(),       design,      fresh.evaluate(design, detail::make_execution(final_options)),
       fresh.map(design), evaluations, minimum.iterations,
-      options.starts};
+      minimum.starts};
   optimum.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
   return optimum;
 }

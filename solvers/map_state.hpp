@@ -18,6 +18,8 @@ enum Mark : std::uint8_t {
   kIllPosed = 8,
   /// The search space has grown since the answer was given.
   kStale = 16,
+  /// The count showed a simple root that no other is level with.
+  kSimple = 32,
 };
 
 /// A map in the making. Every rank holds all of it.

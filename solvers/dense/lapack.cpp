@@ -14,7 +14,7 @@ namespace {
 
 constexpr int kLayout = LAPACK_COL_MAJOR;
 
-/// Up to this size, blocking an LU factorization costs more than it saves.
+/// Up to this size, blocking a real LU factorization costs more than it saves.
 constexpr int kUnblocked = 80;
 
 int narrow(Index size) { return static_cast<int>(size); }
@@ -173,8 +173,7 @@ void DenseLu<Scalar>::factor() {
     zero_pivot = (n <= kUnblocked ? LAPACKE_dgetf2_work : LAPACKE_dgetrf_work)(
         kLayout, n, n, factors_.data(), n, pivots_.data());
   } else {
-    zero_pivot = (n <= kUnblocked ? LAPACKE_zgetf2_work : LAPACKE_zgetrf_work)(
-        kLayout, n, n, factors_.data(), n, pivots_.data());
+    zero_pivot = LAPACKE_zgetrf_work(kLayout, n, n, factors_.data(), n, pivots_.data());
   }
   if (zero_pivot == 0) return;
   const double tiny = std::max(1e-3 * kEpsilon * factors_.cwiseAbs().maxCoeff(), 1e-100);

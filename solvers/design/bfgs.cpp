@@ -113,19 +113,23 @@ Minimum minimize_bfgs(const TrialFunction& function, const Vector& start, const 
           projector * inverse_hessian * projector.transpose() + step * step.transpose() / curvature;
     }
     const double gain = here.value - next->value;
-    idle = gain < 1e-9 * (std::abs(here.value) + 1e-3 * (first_value - here.value)) ? idle + 1 : 0;
+    idle = gain < 1e-7 * (std::abs(here.value) + 1e-3 * (first_value - here.value)) ? idle + 1 : 0;
     here = std::move(*next);
   }
   return minimum;
 }
 
 Minimum minimize_from_many_starts(const TrialFunction& function, const Vector& start,
-                                  const Box& box, const OptimizerOptions& options) {
+                                  const Box& box, const OptimizerOptions& options, int patience) {
+  constexpr int kMostStarts = 20;
+  const int most = options.starts > 0 ? options.starts : kMostStarts;
   const auto draws =
       sobol_sample(std::vector<Distribution>(start.size(), {Distribution::Kind::uniform, -1, 1}),
-                   options.starts, options.seed);
+                   most, options.seed);
   Minimum best = minimize_bfgs(function, start, box, options.max_iterations);
-  for (int run = 1; run < options.starts; ++run) {
+  for (int fruitless = 0; best.starts < most && (options.starts > 0 || fruitless < patience);
+       ++best.starts) {
+    const int run = best.starts;
     const Vector scales = natural_scales(best.best.x, box);
     // Wide draws look for another valley; narrow ones get past a kink where a run has stuck.
     const bool wide = run % 2 == 1;
@@ -139,6 +143,8 @@ Minimum minimize_from_many_starts(const TrialFunction& function, const Vector& s
     Minimum found = minimize_bfgs(function, x.cwiseMax(box.lower).cwiseMin(box.upper), box,
                                   options.max_iterations);
     best.iterations += found.iterations;
+    fruitless =
+        found.best.value < best.best.value - 1e-3 * std::abs(found.best.value) ? 0 : fruitless + 1;
     if (found.best.value < best.best.value) best.best = std::move(found.best);
   }
   return best;

@@ -24,6 +24,7 @@ struct Box {
 struct Minimum {
   Trial best;
   Index iterations = 0;
+  int starts = 1;
 };
 
 /// BFGS with a weak Wolfe line search, which keeps making progress along kinks. It stops when the
@@ -32,8 +33,9 @@ Minimum minimize_bfgs(const TrialFunction& function, const Vector& start, const 
                       int max_iterations);
 
 /// The best of runs from `start` and from seeded points in the box or, without bounds, around the
-/// best point so far.
+/// best point so far. Unless the options give their number, the runs end once `patience` in a row
+/// have brought no gain.
 Minimum minimize_from_many_starts(const TrialFunction& function, const Vector& start,
-                                  const Box& box, const OptimizerOptions& options);
+                                  const Box& box, const OptimizerOptions& options, int patience);
 
 }  // namespace rightmost::detail

@@ -63,6 +63,8 @@ Sensitivity DesignEvaluator::weighted_gradient(std::span<const Index> points, co
 
   if (is_small()) {
     const Index chunk = chunk_length(count, 256);
+    const bool undivided =
+        solver_.roots() != nullptr && solver_.roots()->largest_subsystem() == problem.model.size;
     const Communicator& ranks = execution.ranks;
     ranks.together([&] {
       for_each_chunk(execution, count, chunk, [&](Index first, Index last) {
@@ -72,6 +74,10 @@ Sensitivity DesignEvaluator::weighted_gradient(std::span<const Index> points, co
         for (Index i = first; i < last; ++i) {
           const std::vector<double> values = problem.parameters.values_at(points[i]);
           const Complex value = map_.value(points[i]);
+          if (undivided && map_.has(points[i], kSimple)) {
+            store(i, simple_sensitivity(problem, values, value));
+            continue;
+          }
           store(i, finder ? root_sensitivity(problem, *solver_.roots(), *finder, values, value)
                           : dense_sensitivity(problem, values, value));
         }

@@ -13,7 +13,7 @@ struct Objective {
 };
 
 struct OptimizerOptions {
-  /// The first start is the study's own; the others are drawn around it.
+  /// The first start is the study's own; the others are drawn. 0 leaves their number open.
   int starts = 0;
   int max_iterations = 300;
   std::uint64_t seed = 0;

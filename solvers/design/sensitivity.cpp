@@ -111,6 +111,12 @@ Sensitivity root_sensitivity(const Problem& problem, const PreparedModel& roots,
   return finite({small.cluster_gradient(root.value, radius, root.multiplicity), false});
 }
 
+Sensitivity simple_sensitivity(const Problem& problem, std::span<const double> values,
+                               Complex root) {
+  return finite(
+      {SmallSystem(problem.model, problem.parameters, values).simple_gradient(root), true});
+}
+
 Sensitivity dense_sensitivity(const Problem& problem, std::span<const double> values,
                               Complex value) {
   const SmallSystem small(problem.model, problem.parameters, values);

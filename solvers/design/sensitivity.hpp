@@ -48,6 +48,10 @@ struct WeightDerivatives {
 Sensitivity root_sensitivity(const Problem& problem, const PreparedModel& roots, RootFinder& finder,
                              std::span<const double> values, Complex value);
 
+/// For a root of a small model that is known to be simple.
+Sensitivity simple_sensitivity(const Problem& problem, std::span<const double> values,
+                               Complex root);
+
 /// For an eigenvalue of a small matrix problem.
 Sensitivity dense_sensitivity(const Problem& problem, std::span<const double> values,
                               Complex value);

@@ -11,6 +11,9 @@ void settle(RootFinder& finder, std::span<const double> values, Index point, boo
     const auto answer =
         finder.rightmost(values, is_finite(guess) ? std::optional(guess) : std::nullopt);
     map.points[point] = answer.result();
+    const Abscissa& found = answer.abscissa;
+    map.set(point, kSimple,
+            found.root && found.root->multiplicity == 1 && !found.tied && !found.is_essential());
     const bool overruled =
         map.has(point, kAnswered)
             ? own.status == Status::failed || answer.overrules(own.real)

@@ -82,7 +82,10 @@ void PraLoop::settle(const GridLevel& level, Run& run) {
 
 Matrix PraLoop::essence_coordinates() const {
   const Index dimension = space_.dimension();
-  if (landmarks_.empty() || settings_.all_points_active || settings_.tensor_train == Choice::yes) {
+  // In a small space every direction helps, and costs little.
+  constexpr Index kSmallSpace = 26;
+  if (dimension <= kSmallSpace || landmarks_.empty() || settings_.all_points_active ||
+      settings_.tensor_train == Choice::yes) {
     return Matrix::Identity(dimension, dimension);
   }
   return landmarks_.extend(Matrix(dimension, 0), dimension);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <vector>
 
 #include "models/scalar.hpp"
 
@@ -47,6 +48,8 @@ class CharacteristicFunction {
   [[nodiscard]] virtual double longest_delay() const = 0;
 
   virtual Probe probe(Complex s) = 0;
+  /// Estimates of all roots close to s at once, rightmost first, if this form has a way to them.
+  virtual std::vector<Complex> roots_near(Complex /*s*/) { return {}; }
   /// Selects the line Re s = `real`. Gives nothing if the roots to its right cannot be bounded.
   virtual std::optional<LineTop> open_line(double real) = 0;
   /// Samples the open line, vouching for no more than `limit` either way. Where rounding hides the

@@ -130,6 +130,23 @@ Probe MatrixForm::probe(Complex s) {
   return probe_from_inverse(s);
 }
 
+// The eigenvalues of the characteristic matrix linearized at s.
+std::vector<Complex> MatrixForm::roots_near(Complex s) {
+  invert_at(s);
+  product_.setZero(form_.system.size(), form_.system.size());
+  for (const auto& [delay, state, rate] : form_.system.taps) {
+    const Complex weight = std::exp(-s * delay);
+    product_ -= (weight * delay) * state;
+    if (rate.size() > 0) product_ += (weight * (1.0 - s * delay)) * rate;
+  }
+  std::vector<Complex> roots;
+  for (const Complex inverse_offset : eigenvalues(ComplexMatrix(lu_.matrix() * product_))) {
+    if (modulus(inverse_offset) > 2 * longest_delay()) roots.push_back(s + 1.0 / inverse_offset);
+  }
+  std::sort(roots.begin(), roots.end(), [](Complex a, Complex b) { return a.real() > b.real(); });
+  return roots;
+}
+
 std::optional<LineTop> MatrixForm::open_line(double real) {
   line_ = real;
   if (!std::isfinite(std::exp(-2 * real * longest_delay()))) return std::nullopt;

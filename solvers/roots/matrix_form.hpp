@@ -18,6 +18,7 @@ class MatrixForm final : public CharacteristicFunction {
   [[nodiscard]] double scale() const override { return scale_; }
   [[nodiscard]] double longest_delay() const override { return form_.system.longest_delay(); }
   Probe probe(Complex s) override;
+  std::vector<Complex> roots_near(Complex s) override;
   std::optional<LineTop> open_line(double real) override;
   LineSample sample(double height, double limit) override;
 

@@ -111,6 +111,14 @@ double RootSearch::line_to_narrow(const Bracket& known) {
   return known.clear - stride;
 }
 
+bool RootSearch::climb_from(Complex lead) {
+  constexpr std::size_t kRootsTaken = 3;
+  const std::vector<Complex> guesses = f_->roots_near(lead + 1e-3 * f_->scale());
+  for (std::size_t i = 0; i < std::min(guesses.size(), kRootsTaken); ++i)
+    found_.refine(guesses[i], false);
+  return found_.rightmost()->value.real() > lead.real();
+}
+
 void RootSearch::examine(double line, Index attempts, const Collocation& collocation) {
   const auto count = count_right_of(*f_, line, samples_left_ / 3 + 1, hints_);
   samples_left_ -= std::ssize(hints_);
@@ -120,7 +128,12 @@ void RootSearch::examine(double line, Index attempts, const Collocation& colloca
     return;
   }
   const Index before = found_.weight_right_of(line);
-  const bool gained = found_.follow_hints(hints_, attempts, line, wanted);
+  bool gained = false;
+  if (const Root* best = found_.rightmost(); best != nullptr && count && wanted - before > 4) {
+    gained = climb_from(best->value);
+  }
+  if (!gained || attempts == kUncounted)
+    gained = found_.follow_hints(hints_, attempts, line, wanted);
   // A count that failed at a root may succeed now that the root is known and can be avoided.
   if (count || !gained) lines_.push_back({line, wanted});
   if (found_.weight_right_of(line) > before || ++fruitless_counts_ % 8 != 3 || !collocation) return;

@@ -67,6 +67,8 @@ class RootSearch {
                                       const SearchLimits& limits);
   [[nodiscard]] double cheap_line_from(double line);
   [[nodiscard]] double line_to_narrow(const Bracket& known);
+  /// Looks for better roots in a crowd around the leader, and returns whether there was one.
+  bool climb_from(Complex lead);
   /// Counts on a line and looks for what the count says is missing.
   void examine(double line, Index attempts, const Collocation& collocation);
 

@@ -13,7 +13,7 @@ constexpr int kLargestScalarFirst = 8;
 constexpr Index kCheapPlan = 4'000;
 constexpr Index kAffordablePlan = 1'500'000;
 
-/// Rounding moves a root of multiplicity m by about the m-th root of the error in the data. Much
+/// Rounding moves each of m close roots by about the m-th root of the error in the data. Much
 /// more than that means the root is not determined well enough to vouch for.
 Status status_by_uncertainty(double relative_uncertainty, int multiplicity) {
   if (relative_uncertainty <= 1e-6) return Status::verified;
@@ -21,6 +21,17 @@ Status status_by_uncertainty(double relative_uncertainty, int multiplicity) {
   if (relative_uncertainty <= expected) return Status::verified;
   return relative_uncertainty <= std::min(10 * expected + 1e-4, 5e-2) ? Status::converged
                                                                       : Status::failed;
+}
+
+/// The number of roots this close to one, itself and conjugates included.
+int crowd_around(const Root& root, const RootSet& found, double radius) {
+  int count = 0;
+  for (const Root& other : found.roots()) {
+    if (modulus(other.value - root.value) <= radius) count += other.multiplicity;
+    if (other.value.imag() != 0 && modulus(std::conj(other.value) - root.value) <= radius)
+      count += other.multiplicity;
+  }
+  return count;
 }
 
 bool is_sharp(const Abscissa& answer, double tolerance) {
@@ -33,9 +44,9 @@ bool is_sharp(const Abscissa& answer, double tolerance) {
 /// the root is ill-conditioned in itself.
 bool sees_more(CharacteristicFunction& other, CharacteristicFunction& used,
                const Abscissa& answer) {
-  if (!answer.root || answer.root->uncertainty < answer.uncertainty / 2) return true;
-  const Complex beside = answer.root->value + Complex(0.6, 0.8) * answer.root->uncertainty *
-                                                  (answer.root->counted ? 1.0 : 100.0);
+  const Root& root = answer.vaguest;
+  const Complex beside =
+      root.value + Complex(0.6, 0.8) * root.uncertainty * (root.counted ? 1.0 : 100.0);
   return other.probe(beside).residual > 30 * used.probe(beside).residual;
 }
 
@@ -79,9 +90,11 @@ Abscissa conclude(const RootSearch& search, SearchOutcome outcome, const Charact
     const double overhang = root.value.real() + root.uncertainty - lead;
     if (overhang <= answer.uncertainty) continue;
     answer.uncertainty = overhang;
+    answer.vaguest = root;
+    const double size = modulus(root.value) + f.scale();
     answer.status = std::max(
         answer.status,
-        status_by_uncertainty(overhang / (modulus(root.value) + f.scale()), root.multiplicity));
+        status_by_uncertainty(overhang / size, crowd_around(root, search.found(), 0.05 * size)));
   }
   return answer;
 }
@@ -196,13 +209,14 @@ Abscissa SubsystemSolver::rightmost(std::span<const double> parameters,
     const auto [form, thrift] = attempts[attempt];
     CharacteristicFunction* f = decided[attempt % 2] ? nullptr : function(form);
     if (f == nullptr) continue;
-    if (best.status == Status::verified && !sees_more(*f, *function(first), best)) break;
+    if (best.status != Status::failed && !sees_more(*f, *function(first), best)) break;
     search_.start(*f, guesses_);
     if (const Root* root = search_.found().rightmost(); root != nullptr && std::isinf(followed_)) {
       followed_ = root->value.real();
     }
-    const SearchLimits limits{floor, essential_, 0.1 * tolerance_,
-                              std::max<Index>(sample_budget(form) / thrift, 6'000)};
+    const SearchLimits limits{
+        floor, essential_, 0.1 * tolerance_,
+        std::max<Index>(best.status == Status::verified ? 0 : sample_budget(form) / thrift, 6'000)};
     Abscissa answer = conclude(search_, search_.find_rightmost(limits, collocation()), *f, limits);
     if (form == Form::matrix && !matrix_.bounds_proven()) {
       answer.status = std::max(answer.status, Status::converged);

@@ -44,6 +44,8 @@ struct Abscissa {
   double essential = -kInfinity;
   /// How far right of `root` rounding leaves room for a root.
   double uncertainty = 0;
+  /// The root whose own uncertainty sets that.
+  Root vaguest{};
   double scale = 1;
   /// Whether a different root is level with `root`.
   bool tied = false;

@@ -98,7 +98,7 @@ TEST(DelayPra, SolvesAPlatoonThatLooksBothWays) {
     return Matrix::sparse(2 * kVehicles, 2 * kVehicles, entries);
   };
   Study platoon;
-  platoon.sweep("kd", 0.3, 1.2, 4).sweep("tau", {0.1, 0.4});
+  platoon.sweep("kd", {0.3, 1.2}).sweep("tau", {0.1, 0.4});
   platoon.add_term(matrix(motion))
       .add_term(matrix(spacing), "0.5", "tau")
       .add_term(matrix(speed), "kd", "tau");

@@ -40,9 +40,9 @@ TEST(ShiftInvertPra, ChoosesItsOwnDegree) {
 
 TEST(ShiftInvertPra, ConvergesThroughRestarts) {
   const Map found =
-      map(unverified_oscillator().set("solver.nodes", 60).set("solver.max_subspace", 22));
+      map(unverified_oscillator().set("solver.nodes", 60).set("solver.max_subspace", 18));
   EXPECT_GT(found.summary().restarts, 0);
-  EXPECT_LE(found.summary().subspace, 22);
+  EXPECT_LE(found.summary().subspace, 18);
   expect_reference(found, "oscillator_nonsmooth", 1e-6);
 }
 

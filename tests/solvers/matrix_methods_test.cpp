@@ -135,20 +135,25 @@ TEST(MatrixMethods, AMassMatrixIsHonoured) {
   }
 }
 
-/// Diffusion with the leading eigenvalue -1, and beside it the block [[g, w], [-w, g]].
+/// Diffusion with the leading eigenvalue -1, and beside it the block [[g, w], [-w, g]]. More blocks
+/// further left raise the rank of the term with g, or its range would give the mode away.
 Study diffusion_with_mode(const std::string& solver, const std::string& growth, double frequency) {
   constexpr int kSize = 500;
+  constexpr int kAll = kSize + 12;
   const double scale = -1 / laplace_eigenvalue(1, kSize, kSize + 1);
-  std::vector<Matrix::Entry> entries{{kSize, kSize + 1, frequency}, {kSize + 1, kSize, -frequency}};
+  std::vector<Matrix::Entry> entries;
   for (int i = 0; i < kSize; ++i) {
     entries.push_back({i, i, -2 * scale});
     if (i > 0) entries.insert(entries.end(), {{i, i - 1, scale}, {i - 1, i, scale}});
   }
+  Values in_blocks(kAll, 0);
+  for (int i = kSize; i < kAll; ++i) {
+    entries.push_back({i, i ^ 1, i % 2 == 0 ? frequency : -frequency});
+    entries.push_back({i, i, -1e3 * ((i & ~1) - kSize)});
+    in_blocks[i] = 1;
+  }
   Study study = matrix_study(solver).sweep("p", 0, 1, 21);
-  return study.add_term(Matrix::sparse(kSize + 2, kSize + 2, entries))
-      .add_term(
-          Matrix::sparse(kSize + 2, kSize + 2, {{kSize, kSize, 1}, {kSize + 1, kSize + 1, 1}}),
-          growth);
+  return study.add_term(Matrix::sparse(kAll, kAll, entries)).add_term(diagonal(in_blocks), growth);
 }
 
 TEST(MissedBranches, AModeFarUpTheAxisIsFound) {
