@@ -73,7 +73,7 @@ PointSpectrum PointSolver::solve_delay_system(Index point) {
 }
 
 bool is_dense_at_a_point(const Problem& problem, const PreparedModel* roots) {
-  constexpr int kLargestCollocated = 40;
+  constexpr int kLargestCollocated = 16;
   if (problem.model.kind == ModelKind::matrix) return problem.model.size <= kLargestDense;
   return roots != nullptr && roots->is_countable() &&
          (problem.model.size <= kLargestCollocated || !problem.model.has_identity_mass());

@@ -58,20 +58,32 @@ void PraLoop::settle(const GridLevel& level, Run& run) {
 
   std::vector<Index> pending = level.points(parameters, true);
   const auto answered = [&](Index point) { return run.map.has(point, kAnswered); };
-  while (true) {
-    std::erase_if(pending, answered);
-    if (!landmarks_.empty()) judging(run).sweep(pending, run.execution, run.map);
-    std::erase_if(pending, answered);
-    if (pending.empty() || run.iterations >= settings_.max_iterations) return;
+  // A space that keeps restarting serves only the points near the last active ones, so the work
+  // then moves through the grid in a narrower window.
+  constexpr Index kNarrowestWindow = 24;
+  Index window = std::ssize(pending);
+  for (std::erase_if(pending, answered); !pending.empty(); std::erase_if(pending, answered)) {
+    const bool out_of_iterations = run.iterations >= settings_.max_iterations;
+    const Index size =
+        out_of_iterations ? std::ssize(pending) : std::min(window, std::ssize(pending));
+    std::vector<Index> open(pending.begin(), pending.begin() + size);
+    if (!landmarks_.empty()) judging(run).sweep(open, run.execution, run.map);
+    if (out_of_iterations) return;
+    const auto settled = static_cast<Index>(std::erase_if(open, answered));
+    if (2 * settled > size) window = std::min(2 * window, level.size());
+    if (open.empty()) continue;
 
     const Index few = std::clamp<Index>(settings_.max_subspace / 16, 1, 8);
+    const auto restarts = run.map.summary.restarts;
     ActiveSet active(whole_grid ? level.points(parameters, false)
-                                : choose_active(pending, few, parameters, run.map),
+                                : choose_active(open, few, parameters, run.map),
                      whole_grid);
     if (!whole_grid && essence_)
       active.start_from(judging(run), essence_->coordinates, run.execution);
     essence_.reset();
     grow(active, compression, run);
+    if (run.map.summary.restarts > restarts && 10 * settled < size)
+      window = std::max(window / 2, kNarrowestWindow);
     active.write(run.map);
     mark_stale(run.map);
     landmarks_.add_eigenvectors(real_and_imaginary(active.wanted_vectors(space_.dimension())));

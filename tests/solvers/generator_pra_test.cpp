@@ -39,11 +39,11 @@ TEST(ShiftInvertPra, ChoosesItsOwnDegree) {
 }
 
 TEST(ShiftInvertPra, ConvergesThroughRestarts) {
-  const Map found =
-      map(unverified_oscillator().set("solver.nodes", 60).set("solver.max_subspace", 18));
+  Study study = unverified_oscillator().set("w.points", 5).set("zeta.points", 5);
+  const Map found = map(study.set("solver.nodes", 60).set("solver.max_subspace", 16));
   EXPECT_GT(found.summary().restarts, 0);
-  EXPECT_LE(found.summary().subspace, 18);
-  expect_reference(found, "oscillator_nonsmooth", 1e-6);
+  EXPECT_LE(found.summary().subspace, 16);
+  expect_same_map(found, map(study.set("solver", "{}")), 1e-6);
 }
 
 TEST(ShiftInvertPra, SaysWhereItDidNotConverge) {
