@@ -1,5 +1,5 @@
 /* The MEX function `rightmost`, on the C interface. It uses only what the MEX interfaces of both
- * Octave and MATLAB have, with separate real and imaginary parts. See docs/octave.md. */
+ * Octave and MATLAB have, with separate real and imaginary parts. See docs/interfaces.md. */
 
 #include "rightmost/rightmost.h"
 
