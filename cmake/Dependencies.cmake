@@ -16,6 +16,14 @@ add_library(rightmost_trilinos INTERFACE IMPORTED)
 target_include_directories(rightmost_trilinos INTERFACE ${Trilinos_INCLUDE_DIRS})
 target_link_libraries(rightmost_trilinos INTERFACE ${Trilinos_LIBRARIES} MPI::MPI_CXX)
 
+if(TARGET Kokkos::kokkos AND Trilinos_VERSION VERSION_GREATER_EQUAL 14)
+  target_link_libraries(rightmost_trilinos INTERFACE Kokkos::kokkos)
+endif()
+if(NOT Trilinos_BUILD_SHARED_LIBS)
+  # The multigrid module would get a second Kokkos.
+  message(FATAL_ERROR "rightmost needs a Trilinos built with BUILD_SHARED_LIBS=ON")
+endif()
+
 add_library(rightmost_dense INTERFACE IMPORTED)
 target_include_directories(rightmost_dense INTERFACE ${LAPACKE_INCLUDE_DIR})
 target_link_libraries(rightmost_dense INTERFACE Eigen3::Eigen ${LAPACKE_LIBRARY} LAPACK::LAPACK)

@@ -6,6 +6,7 @@
 #include <exception>
 #include <mutex>
 #include <set>
+#include <thread>
 
 // Weak, so that any other BLAS links too.
 extern "C" {
@@ -39,13 +40,19 @@ std::exception_ptr run_threads(const Execution& execution, Index tasks, std::ato
   const int team = static_cast<int>(std::clamp<Index>(tasks, 1, execution.thread_count()));
   const BlasThreads serial(1);
   std::exception_ptr failure;
-#pragma omp parallel for schedule(dynamic) num_threads(team)
-  for (Index i = 0; i < tasks; ++i) {
+  const auto attempt = [&](Index i) {
     try {
       if (!stopped) task(i);
     } catch (...) {
       if (!stopped.exchange(true)) failure = std::current_exception();
     }
+  };
+  // Kokkos may be called from a single thread, but not from a parallel region.
+  if (team == 1) {
+    for (Index i = 0; i < tasks; ++i) attempt(i);
+  } else {
+#pragma omp parallel for schedule(dynamic) num_threads(team)
+    for (Index i = 0; i < tasks; ++i) attempt(i);
   }
   return failure;
 }
@@ -79,13 +86,8 @@ void Execution::check_in(double done) const {
   });
 }
 
-Pace::Pace(const Execution& execution, const std::atomic<bool>& stopped, double done)
-    : reporter_(omp_get_thread_num() == 0 && execution.progress ? &execution : nullptr),
-      stopped_(&stopped),
-      done_(done) {}
-
 bool Pace::keep_going() {
-  if (reporter_ != nullptr) reporter_->progress(done_);
+  if (reporter_ != nullptr && reporter_->progress) reporter_->progress(done_);
   return !stopped_->load(std::memory_order_relaxed);
 }
 
@@ -108,6 +110,7 @@ void solve_points(const Execution& execution, std::span<const Index> points, Ind
   const Index length = chunk_length(count, longest_chunk);
   const Index chunks = (count + length - 1) / length;
   const Communicator& ranks = execution.ranks;
+  const auto caller = std::this_thread::get_id();
   // Ranks take turns at the chunks, so a costly region of the grid falls on all of them. They meet
   // after each round, for milestones.
   const auto round = static_cast<Index>(64 * ranks.size() * ranks.max(execution.thread_count()));
@@ -119,7 +122,8 @@ void solve_points(const Execution& execution, std::span<const Index> points, Ind
     std::atomic<bool> stopped = false;
     const auto failure = run_threads(execution, std::ssize(own), stopped, [&](Index i) {
       const auto done = static_cast<double>(own[i].data() - points.data());
-      Pace pace(execution, stopped, done / static_cast<double>(count));
+      Pace pace(std::this_thread::get_id() == caller ? &execution : nullptr, stopped,
+                done / static_cast<double>(count));
       work(own[i], pace);
     });
     exchange(ranks, own, map);

@@ -31,7 +31,9 @@ struct Execution {
 /// Lets the work on a chunk of points notice that the run is ending.
 class Pace {
  public:
-  Pace(const Execution& execution, const std::atomic<bool>& stopped, double done);
+  /// `reporter` is null except on the calling thread.
+  Pace(const Execution* reporter, const std::atomic<bool>& stopped, double done)
+      : reporter_(reporter), stopped_(&stopped), done_(done) {}
   /// Call before each point.
   bool keep_going();
 

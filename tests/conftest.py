@@ -32,8 +32,8 @@ def assert_same_map(text, reference, tolerance):
     assert len(rows) == len(wanted) > 0
     for row, want in zip(rows, wanted, strict=True):
         assert row["status"] == want["status"] != "failed"
-        for column in ("real", "imag"):
-            assert float(row[column]) == pytest.approx(float(want[column]), tolerance, tolerance)
+        value, expected = (complex(float(r["real"]), float(r["imag"])) for r in (row, want))
+        assert abs(value - expected) <= tolerance * max(1, abs(expected))
 
 
 def mpirun(ranks):

@@ -25,10 +25,12 @@ std::vector<std::string_view> cells_of(std::string_view line, char separator) {
   return cells;
 }
 
-bool next_row(LineReader& lines) {
+/// Comments stand above the header only: below it, a spreadsheet's #N/A must not pass for one.
+bool next_row(LineReader& lines, bool above_header = false) {
   while (lines.next()) {
     const std::string_view content = trimmed(lines.line(), " \t,;\"");
-    if (!content.empty() && !content.starts_with('#') && !content.starts_with("sep=")) return true;
+    const bool comment = above_header && (content.starts_with('#') || content.starts_with("sep="));
+    if (!content.empty() && !comment) return true;
   }
   return false;
 }
@@ -41,7 +43,7 @@ bool is_result_column(std::string_view name) {
 
 PointsTable read_points_file(const std::filesystem::path& path, const std::string& place) {
   LineReader lines(path, place);
-  if (!next_row(lines))
+  if (!next_row(lines, true))
     lines.fail(lines.line(), "the header with the names of the parameters is missing");
   const auto found = lines.line().find_first_of(",;");
   const char separator = found != std::string_view::npos ? lines.line()[found] : '\t';

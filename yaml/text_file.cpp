@@ -89,7 +89,7 @@ std::string_view trimmed(std::string_view text, std::string_view unwanted) {
 }
 
 LineReader::LineReader(const std::filesystem::path& path, const std::string& place)
-    : name_(path.string()), text_(read_text(path, place)), line_(text_.data(), 0) {}
+    : name_(path.string()), text_(read_text(path, place)) {}
 
 bool LineReader::next() {
   while (position_ < text_.size()) {

@@ -7,6 +7,7 @@
 #include <numeric>
 
 #include "models/tpetra/trilinos.hpp"
+#include "models/tpetra/versions.hpp"
 
 namespace rightmost::detail {
 
@@ -23,11 +24,6 @@ template <class Value>
 using HostMatrix = Kokkos::View<Value**, Kokkos::LayoutLeft, Kokkos::HostSpace, Unmanaged>;
 template <class Value>
 using Reshaped = Kokkos::View<Value**, Kokkos::LayoutLeft, TpetraVectors::device_type, Unmanaged>;
-
-// Left to Tpetra, Kokkos would be finalized at exit, under objects that a host still holds.
-void start_kokkos() {
-  if (!Kokkos::is_initialized()) Kokkos::initialize();
-}
 
 DeviceMatrix to_device(const Matrix& values) {
   DeviceMatrix copy(Kokkos::view_alloc("rightmost::small_matrix", Kokkos::WithoutInitializing),

@@ -124,8 +124,11 @@ class LockedEvaluator {
   rm::Evaluator evaluator_;
 };
 
+/// A copy that another Python thread cannot change while the GIL is released.
+rm::Study snapshot(const rm::Study& study) { return study; }
+
 void bind_study(nb::module_& module) {
-  nb::class_<rm::Matrix>(module, "Matrix");
+  const nb::class_<rm::Matrix> matrix(module, "Matrix");
   module.def("matrix", &to_matrix);
   nb::class_<rm::Study>(module, "Study")
       .def(nb::init<>())
@@ -134,21 +137,23 @@ void bind_study(nb::module_& module) {
                   [](const std::string& text, const std::string& folder) {
                     return rm::Study::from_text(text, folder);
                   })
-      .def("copy", [](const rm::Study& study) { return study; })
+      .def("copy", &snapshot)
       .def("set", [](rm::Study& study, const std::string& path,
                      const std::string& yaml) { study.set(path, yaml); })
       .def("define_matrix", [](rm::Study& study, const std::string& name,
                                const rm::Matrix& matrix) { study.define_matrix(name, matrix); });
   module.def(
       "map",
-      [](rm::Study study, int threads, nb::handle progress) {
+      [](const rm::Study& shared, int threads, nb::handle progress) {
+        const rm::Study study = snapshot(shared);
         std::optional<nb::gil_scoped_release> released(std::in_place);
         const rm::Map map = rm::map(study, run_options<rm::MapOptions>(threads, &progress));
         released.reset();
         return to_dict(map);
       },
       nb::arg("study"), nb::arg("threads"), nb::arg("progress").none());
-  module.def("roots", [](rm::Study study, double right_of) {
+  module.def("roots", [](const rm::Study& shared, double right_of) {
+    const rm::Study study = snapshot(shared);
     std::optional<nb::gil_scoped_release> released(std::in_place);
     const auto roots = rm::roots(study, right_of);
     released.reset();

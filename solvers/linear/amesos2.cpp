@@ -36,9 +36,21 @@ class DirectInverse final : public Operator {
 
 OperatorPtr make_direct_inverse(const SparseMatrix& matrix, const Layout& layout,
                                 const PassedSettings& settings) {
-  if (layout.communicator().max(matrix.entries.empty() ? 0 : 1) == 0)
-    throw SingularMatrix("the matrix is zero");
-  return std::make_shared<DirectInverse>(matrix, layout, settings);
+  if (layout.communicator().size() == 1) {
+    if (matrix.entries.empty()) throw SingularMatrix("the matrix is zero");
+    return std::make_shared<DirectInverse>(matrix, layout, settings);
+  }
+  // KLU2 works on one rank in any case, so every rank factors the whole matrix.
+  SparseMatrix whole = matrix;
+  std::erase_if(whole.entries,
+                [own = layout.own_rows()](const auto& entry) { return !own.contains(entry.row); });
+  whole.entries = layout.communicator().all_gather(std::move(whole.entries));
+  const Layout alone({}, layout.rows());
+  return make_operator(
+      [alone, inverse = make_direct_inverse(whole, alone, settings)](const MultiVector& b) {
+        return MultiVector::from_host(
+            b.layout(), inverse->apply(MultiVector::from_host(alone, b.to_host())).to_host());
+      });
 }
 
 }  // namespace rightmost::detail

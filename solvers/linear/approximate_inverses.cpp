@@ -42,7 +42,7 @@ OperatorPtr make_multigrid_inverse(const SparseMatrix& matrix, const Layout& lay
   Teuchos::ParameterList list;
   list.set("verbosity", "none");
   list.set("number of equations", static_cast<int>(layout.rows_per_state()));
-  list.set("use kokkos refactor", false);
+
   list.set("coarse: type", "KLU2");
   apply_settings(settings, list);
   try {
@@ -53,6 +53,8 @@ OperatorPtr make_multigrid_inverse(const SparseMatrix& matrix, const Layout& lay
     }));
   } catch (const InputError&) {
     throw;
+  } catch (const Teuchos::ExceptionBase&) {
+    throw SingularMatrix("the multigrid setup broke down");
   } catch (const std::runtime_error&) {
     throw SingularMatrix("the multigrid setup broke down");
   }

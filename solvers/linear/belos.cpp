@@ -11,7 +11,7 @@
 namespace rightmost::detail {
 namespace {
 
-using Problem = Belos::LinearProblem<double, TpetraVectors, TpetraOperator>;
+using BelosProblem = Belos::LinearProblem<double, TpetraVectors, TpetraOperator>;
 using Refinement = Belos::FixedPointSolMgr<double, TpetraVectors, TpetraOperator>;
 using Gmres = Belos::PseudoBlockGmresSolMgr<double, TpetraVectors, TpetraOperator>;
 
@@ -22,9 +22,9 @@ template <class Manager>
 void run(const LinearSystem& system, const MultiVector& b, const MultiVector& x,
          const Teuchos::ParameterList& list, const PassedSettings& settings,
          LinearSolution& solution) {
-  const auto problem =
-      Teuchos::rcp(new Problem(Teuchos::rcp(new OperatorAdapter(system.matrix, b.layout())),
-                               Teuchos::rcpFromRef(tpetra(x)), Teuchos::rcpFromRef(tpetra(b))));
+  const auto problem = Teuchos::rcp(
+      new BelosProblem(Teuchos::rcp(new OperatorAdapter(system.matrix, b.layout())),
+                       Teuchos::rcpFromRef(tpetra(x)), Teuchos::rcpFromRef(tpetra(b))));
   problem->setRightPrec(Teuchos::rcp(new OperatorAdapter(system.preconditioner, b.layout())));
   problem->setProblem();
   const auto manager = blaming_settings(settings, "Belos", [&] {

@@ -8,7 +8,7 @@
 namespace rightmost::detail {
 namespace {
 
-constexpr std::size_t kMostKept = 6;
+constexpr std::size_t kMostLeading = 6;
 
 void merge(std::vector<Eigenpair>& kept, const std::vector<Eigenpair>& found,
            const Target& target) {
@@ -26,7 +26,7 @@ void merge(std::vector<Eigenpair>& kept, const std::vector<Eigenpair>& found,
   std::sort(kept.begin(), kept.end(), [&](const Eigenpair& a, const Eigenpair& b) {
     return target.merit(a.value) > target.merit(b.value);
   });
-  if (kept.size() > kMostKept) kept.resize(kMostKept);
+  if (kept.size() > kMostLeading) kept.resize(kMostLeading);
 }
 
 /// Looks for the rightmost (or leftmost) eigenvalue, which need not be near any one shift.

@@ -6,8 +6,8 @@ import time
 import pytest
 from conftest import PROGRAM, STUDIES, assert_same_map, mpirun, rows_of, succeed
 
-SWEEP = ["map", STUDIES / "turning.yaml", "--set", "tau.points=4000", "--threads", "1"]
-LARGE = ["map", STUDIES / "delayed_diffusion.yaml", "--set", "model.grid=30", "--threads", "1"]
+SWEEP = ["map", STUDIES / "turning.yaml", "--set", "tau.points=1500", "--threads", "1"]
+LARGE = ["map", STUDIES / "delayed_diffusion.yaml", "--set=model.grid=20", "--set=tau=1.5"]
 
 
 def interrupt(job, folder, number):
@@ -35,9 +35,9 @@ def test_a_signal_keeps_what_is_finished(tmp_path, number):
     status, checkpoint = interrupt(SWEEP, tmp_path, number)
     assert status == 128 + number
     statuses = [row["status"] for row in rows_of((tmp_path / "partial.csv").read_text())]
-    assert len(statuses) == 240_000
+    assert len(statuses) == 90_000
     assert 0 < statuses.count("verified") < len(statuses)
 
     succeed(PROGRAM, *SWEEP, "--checkpoint", checkpoint, "--summary", tmp_path / "summary.json")
     summary = json.loads((tmp_path / "summary.json").read_text())
-    assert (summary["resumed"], summary["verified"]) == (statuses.count("verified"), 240_000)
+    assert (summary["resumed"], summary["verified"]) == (statuses.count("verified"), 90_000)

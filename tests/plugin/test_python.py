@@ -21,8 +21,13 @@ def site(tmp_path_factory):
     # With the compiler, flags and depth of the main build, ccache has most objects already.
     lines = (BUILD / "CMakeCache.txt").read_text().splitlines()
     cache = {line.split(":")[0]: line.partition("=")[2] for line in lines if "=" in line}
-    warnings = "-Ccmake.define.RIGHTMOST_WERROR=" + cache["RIGHTMOST_WERROR"]
-    flags = ["--no-build-isolation", "--no-deps", "-Cbuild-dir=build-python", warnings]
+    warnings = "--config-settings=cmake.define.RIGHTMOST_WERROR=" + cache["RIGHTMOST_WERROR"]
+    flags = [
+        "--no-build-isolation",
+        "--no-deps",
+        "--config-settings=build-dir=build-python",
+        warnings,
+    ]
     environment = {**os.environ, "CXX": cache["CMAKE_CXX_COMPILER"]}
     install = [sys.executable, "-m", "pip", "install", *flags, "--target", folder, ROOT]
     succeed(*install, env=environment, timeout=3000)

@@ -64,8 +64,7 @@ TEST_F(DataFile, PointsComeAsSpreadsheetsSaveThem) {
   for (const char letter : std::string("a\tb\r\n2\t-3\r\n0.5\t4\r\n")) wide += {letter, '\0'};
   for (const std::string& file : std::vector<std::string>{
            "a,b\n2,-3\n0.5,4\n", "\xEF\xBB\xBF\"a\";\"b\";\r\n2; -3;\r\n;;\r\n0.5;4;", wide,
-           "# note\n,a,b\n0,2,\xE2\x88\x92"
-           "3\n1,.5,4\n",
+           "# note\n,a,b\n0,2,\u22123\n1,.5,4\n",
            "a,b,real,imag,residual,status\n2,-3,0,0,0,failed\n0.5,4,0,inf,0,verified\n"}) {
     const Map found = map_of_points(file);
     EXPECT_EQ(found.parameter_names(), (std::vector<std::string>{"a", "b"}));
@@ -78,6 +77,7 @@ TEST_F(DataFile, FaultyPointsNameTheirPlace) {
   expect_refusal([&] { map_of_points("1,2\n3,4\n"); }, {"p.csv:1:1:", "must name the parameters"});
   expect_refusal([&] { map_of_points("a,b\n1,2\n3\n"); }, {"p.csv:3:1:", "1 values"});
   expect_refusal([&] { map_of_points("a;b\n1;2,5\n"); }, {"p.csv:2:3:", "decimal mark"});
+  expect_refusal([&] { map_of_points("a,b\n#N/A,2\n1,2\n"); }, {"p.csv:2:1:", "#N/A"});
   expect_refusal([&] { map_of_points("a,b\n"); }, {"no points"});
   expect_refusal([&] { map_of_points("a,c\n1,2\n"); }, {"study.yaml:2:", "unknown name 'b'"});
 }

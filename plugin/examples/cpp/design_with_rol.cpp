@@ -39,7 +39,8 @@ int main(int argc, char** argv) try {
   search.sublist("Curvature Condition").set("Type", "Wolfe Conditions");
   ROL::StdVector<double> unknowns(design);
   Abscissa objective(evaluator);
-  ROL::TypeU::LineSearchAlgorithm<double>(settings).run(unknowns, objective, std::cerr);
+  ROL::TypeU::LineSearchAlgorithm<double>(settings).run(unknowns, unknowns.dual(), objective,
+                                                        std::cerr);
 
   for (std::size_t i = 0; i < design->size(); ++i)
     std::cout << evaluator.variables()[i].name << ' ' << (*design)[i] << '\n';
