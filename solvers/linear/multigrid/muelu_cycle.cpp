@@ -7,7 +7,7 @@ namespace {
 using Local = Tpetra::Map<>::local_ordinal_type;
 using Global = Tpetra::Map<>::global_ordinal_type;
 using Node = Tpetra::Map<>::node_type;
-using Hierarchy = MueLu::Hierarchy<double, Local, Global, Node>;
+using Levels = MueLu::Hierarchy<double, Local, Global, Node>;
 using Interpreter = MueLu::ParameterListInterpreter<double, Local, Global, Node>;
 
 /// MueLu's own setup ends by describing the hierarchy through MPI, which crashes in a process that
@@ -16,11 +16,8 @@ class SerialSetup final : public Interpreter {
  public:
   using Interpreter::Interpreter;
 
-  void build(Hierarchy& hierarchy) const {
+  void build(Levels& hierarchy) const {
     MueLu::VerboseObject::SetDefaultVerbLevel(verbosity_);
-    SetupOperator(
-        *hierarchy.GetLevel(0)->Get<Teuchos::RCP<Xpetra::Operator<double, Local, Global, Node>>>(
-            "A"));
     hierarchy.SetMaxCoarseSize(maxCoarseSize_);
     hierarchy.SetImplicitTranspose(implicitTranspose_);
     const int last = numDesiredLevel_ - 1;
@@ -48,9 +45,10 @@ void rightmost_muelu_cycle(const Teuchos::RCP<Tpetra::Operator<double>>& matrix,
   const auto hierarchy = setup.CreateHierarchy();
   hierarchy->setlib(Xpetra::UseTpetra);
   hierarchy->SetCycle(w_cycle ? MueLu::WCYCLE : MueLu::VCYCLE);
-  hierarchy->GetLevel(0)->Set(
-      "A", MueLu::TpetraCrs_To_XpetraMatrix<double, Local, Global, Node>(
-               Teuchos::rcp_dynamic_cast<Tpetra::CrsMatrix<double>>(matrix, true)));
+  const auto fine = MueLu::TpetraCrs_To_XpetraMatrix<double, Local, Global, Node>(
+      Teuchos::rcp_dynamic_cast<Tpetra::CrsMatrix<double>>(matrix, true));
+  fine->SetFixedBlockSize(settings.get("number of equations", 1));
+  hierarchy->GetLevel(0)->Set("A", fine);
   setup.build(*hierarchy);
   cycle = Teuchos::rcp(new MueLu::TpetraOperator<double, Local, Global, Node>(hierarchy));
 }
