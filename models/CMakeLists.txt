@@ -1,5 +1,6 @@
 rightmost_add_layer(models
   affine_family.cpp
+  balancing.cpp
   chebyshev.cpp
   closed_loop.cpp
   communicator.cpp

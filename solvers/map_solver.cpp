@@ -4,6 +4,7 @@
 
 #include <chrono>
 
+#include "models/balancing.hpp"
 #include "rightmost/error.hpp"
 #include "solvers/methods/choose_method.hpp"
 #include "solvers/methods/pointwise.hpp"
@@ -14,9 +15,14 @@
 namespace rightmost::detail {
 namespace {
 
-Problem bound(Problem problem) {
+Problem bound(Problem problem, std::vector<double>& state_logs) {
   check_values(problem.model, problem.parameters);
   problem.model = bind_fixed(problem.model, problem.parameters);
+  if (problem.model.size > 8 && problem.model.kind != ModelKind::quasipolynomial) {
+    state_logs =
+        balancing_logs(problem.model, problem.parameters.values_at(problem.parameters.centre()));
+    problem.model = balanced(std::move(problem.model), state_logs);
+  }
   return problem;
 }
 
@@ -35,12 +41,12 @@ void explain_failures(const Problem& problem, const PreparedModel* roots, MapSta
   }
   for (Index point = 0; point < std::ssize(map.points); ++point) {
     if (map.points[point].status != Status::failed || map.has(point, kIllPosed)) continue;
-    map.summary.warnings.push_back(
-        fmt::format("{}, first at {}",
-                    map.has(point, kCounted)
-                        ? "the roots could not be counted or told apart in double precision"
-                        : "the method did not converge",
-                    problem.parameters.describe(point)));
+    map.summary.warnings.push_back(fmt::format(
+        "{}, first at {}",
+        map.has(point, kCounted)
+            ? "the roots could not be counted or told apart in double precision"
+            : "the method did not converge, or the eigenvalue is too ill-conditioned to trust",
+        problem.parameters.describe(point)));
     break;
   }
 }
@@ -48,7 +54,7 @@ void explain_failures(const Problem& problem, const PreparedModel* roots, MapSta
 }  // namespace
 
 MapSolver::MapSolver(Problem problem, const Communicator& ranks)
-    : problem_(bound(std::move(problem))),
+    : problem_(bound(std::move(problem), state_logs_)),
       ranks_(ranks),
       roots_(prepare_roots(problem_.model)),
       method_(choose_method(problem_, roots_.get())) {}

@@ -26,6 +26,8 @@ class MapSolver {
   /// With the fixed parameters folded into the model.
   [[nodiscard]] const Problem& problem() const { return problem_; }
   [[nodiscard]] Method method() const { return method_; }
+  /// The logarithms of the scaling of the states in problem(); empty if there is none.
+  [[nodiscard]] const std::vector<double>& state_logs() const { return state_logs_; }
   /// Null unless the model is a delay system whose roots can be counted.
   [[nodiscard]] const PreparedModel* roots() const;
   /// The ranks that share the rows of long vectors.
@@ -52,6 +54,7 @@ class MapSolver {
   SharedSpaceMethod& sparse();
   void answer_points(const Execution& execution, MapState& map);
 
+  std::vector<double> state_logs_;
   Problem problem_;
   Communicator ranks_;
   std::unique_ptr<PreparedModel> roots_;

@@ -9,6 +9,8 @@
 #include <algorithm>
 #include <type_traits>
 
+#include "models/balancing.hpp"
+
 namespace rightmost::detail {
 namespace {
 
@@ -21,6 +23,24 @@ int narrow(Index size) { return static_cast<int>(size); }
 
 ComplexVector unknown_eigenvalues(Index count) {
   return ComplexVector::Constant(count, Complex(kNaN, kNaN));
+}
+
+Vector chain_scales(const Matrix& a) {
+  constexpr double kWidestSpread = 600;
+  const int n = narrow(a.rows());
+  // A full matrix has no long chain.
+  if (2 * (a.array() != 0).count() > a.size()) return Vector::Ones(n);
+  SparseMatrix sizes{n, {}};
+  for (int row = 0; row < n; ++row) {
+    for (int column = 0; column < n; ++column) {
+      if (a(row, column) != 0) sizes.entries.push_back({row, column, a(row, column)});
+    }
+  }
+  const std::vector<double> logs = symmetrizing_logs(std::move(sizes));
+  const Eigen::Map<const Vector> exponents(logs.data(), std::ssize(logs));
+  if (logs.empty() || exponents.maxCoeff() - exponents.minCoeff() > kWidestSpread)
+    return Vector::Ones(n);
+  return (exponents.array() - exponents.mean()).exp();
 }
 
 template <class Dense, class Routine>
@@ -155,13 +175,14 @@ Vector balancing_scales(Matrix a) {
   Vector scales = Vector::Ones(n);
   // LAPACK counts the diagonal, which no scaling changes, and would stop early for it.
   a.diagonal().setZero();
+  if (n < 2 || !a.allFinite()) return scales;
+  const Vector along_chains = chain_scales(a);
+  a = along_chains.cwiseInverse().asDiagonal() * a * along_chains.asDiagonal();
   int first = 0;
   int last = 0;
-  if (n < 2 || !a.allFinite() ||
-      LAPACKE_dgebal(kLayout, 'S', n, a.data(), n, &first, &last, scales.data()) != 0) {
+  if (LAPACKE_dgebal(kLayout, 'S', n, a.data(), n, &first, &last, scales.data()) != 0)
     scales.setOnes();
-  }
-  return scales;
+  return scales.cwiseProduct(along_chains);
 }
 
 template <class Scalar>

@@ -37,7 +37,7 @@ Matrix orthonormal_factor(Matrix a);
 /// The upper triangular R with a = R^T R, or nothing if `a` is not positive definite.
 std::optional<Matrix> cholesky(Matrix a);
 
-/// The powers of two d for which diag(d)^-1 a diag(d) has rows and columns of like norm.
+/// The d for which diag(d)^-1 a diag(d) has rows and columns of like norm.
 Vector balancing_scales(Matrix a);
 
 /// LU with partial pivoting. A zero pivot is replaced by one of rounding size, so that a solve at

@@ -142,13 +142,23 @@ NullVectors DesignEvaluator::eigenvectors(std::span<const double> design, Index 
                      "no eigenvalue is known there, so there is no eigenvector");
   }
   const std::vector<double> values = problem.parameters.values_at(point);
+  NullVectors vectors;
   if (problem.model.size > PreparedModel::kLargestCountable) {
     const auto lock = lock_trilinos();
-    return sparse().eigenvectors(values, value);
+    vectors = sparse().eigenvectors(values, value);
+  } else {
+    ComplexMatrix characteristic;
+    system_at(problem.model, values).evaluate(value, characteristic);
+    vectors = null_vectors(characteristic);
   }
-  ComplexMatrix characteristic;
-  system_at(problem.model, values).evaluate(value, characteristic);
-  return null_vectors(characteristic);
+  if (!solver_.state_logs().empty()) {
+    const Eigen::Map<const Eigen::ArrayXd> logs(solver_.state_logs().data(), problem.model.size);
+    vectors.right =
+        (vectors.right.array() * (logs - logs.maxCoeff()).exp()).matrix().stableNormalized();
+    vectors.left =
+        (vectors.left.array() * (logs.minCoeff() - logs).exp()).matrix().stableNormalized();
+  }
+  return vectors;
 }
 
 }  // namespace rightmost::detail

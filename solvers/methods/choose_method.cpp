@@ -25,14 +25,32 @@ double dense_work(const Problem& problem, int size) {
                                name_of(method), reason, name_of(better)));
 }
 
+bool mass_has_empty_line(const Model& model) {
+  std::vector<bool> rows(model.size, false);
+  std::vector<bool> columns(model.size, false);
+  for (const Term& term : model.terms) {
+    if (!term.derivative || !term.delay.is_zero()) continue;
+    for (const auto& entry : term.matrix.entries) rows[entry.row] = columns[entry.column] = true;
+  }
+  return !model.own_rows && (std::count(rows.begin(), rows.end(), false) > 0 ||
+                             std::count(columns.begin(), columns.end(), false) > 0);
+}
+
 Method choose_for_matrix(const Problem& problem) {
   const Method asked = problem.options.method;
   const int size = problem.model.size;
   const bool dominant = problem.target.kind == Target::Kind::dominant;
   const bool few = problem.parameters.size() <= 3 && problem.parameters.design().empty();
   const bool small = size <= 24 || (size <= kLargestDense && dense_work(problem, size) <= 2e9);
-  const Method best =
-      few || small ? Method::pointwise : (dominant ? Method::pra : Method::shift_invert_pra);
+  const bool singular_mass = mass_has_empty_line(problem.model);
+  if (singular_mass && dominant) {
+    throw InputError(problem.model.place,
+                     "the mass matrix is singular, so the dominant eigenvalue is infinite");
+  }
+  // A projection turns infinite eigenvalues into finite ones that can be anywhere.
+  const Method best = few || small || singular_mass
+                          ? Method::pointwise
+                          : (dominant ? Method::pra : Method::shift_invert_pra);
   if (asked == Method::track || asked == Method::delay_pra) {
     refuse(problem, asked, "it is for delay systems, and this is a matrix problem", best);
   }
@@ -48,17 +66,6 @@ struct DelayTraits {
   bool singular_mass = false;
   bool varying_delays = false;
 };
-
-bool mass_has_empty_line(const Model& model) {
-  std::vector<bool> rows(model.size, false);
-  std::vector<bool> columns(model.size, false);
-  for (const Term& term : model.terms) {
-    if (!term.derivative || !term.delay.is_zero()) continue;
-    for (const auto& entry : term.matrix.entries) rows[entry.row] = columns[entry.column] = true;
-  }
-  return !model.own_rows && (std::count(rows.begin(), rows.end(), false) > 0 ||
-                             std::count(columns.begin(), columns.end(), false) > 0);
-}
 
 /// Refuses a model that is ill-posed at most points; single points just fail.
 DelayTraits examine(const Problem& problem, const PreparedModel* roots) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "models/balancing.hpp"
 #include "solvers/dense/low_rank.hpp"
 #include "solvers/linear/preconditioners.hpp"
 #include "solvers/methods/pra_variants.hpp"
@@ -11,6 +12,9 @@
 
 namespace rightmost::detail {
 namespace {
+
+/// Up to this size, LAPACK takes over in seconds where Krylov-Schur breaks down or stalls.
+constexpr int kLargestDenseFallback = 1200;
 
 std::vector<double> term_values(const Model& model, std::span<const double> values) {
   TermValues terms;
@@ -40,19 +44,52 @@ PointSpectrum PointSolver::solve(Index point, std::optional<Complex> estimate,
                                  const MultiVector& warm) {
   const Problem& problem = sparse_->problem;
   const std::vector<double> values = problem.parameters.values_at(point);
+  const bool matrix = problem.model.kind == ModelKind::matrix;
+  if (matrix && is_dense_at_a_point(problem, nullptr)) return solve_densely(values);
+  PointSpectrum spectrum;
   try {
-    if (problem.model.kind != ModelKind::matrix) return solve_delay_system(point);
-    if (is_dense_at_a_point(problem, nullptr)) return solve_densely(values);
-    return extreme_eigenvalue(*sparse_, values, tolerance_, estimate, warm);
+    spectrum = matrix ? solve_matrix(point, estimate, warm) : solve_delay_system(point);
   } catch (const SingularMatrix&) {
-    return {};
+    spectrum.complete = false;
   }
+  const bool settled =
+      spectrum.complete && !spectrum.leading.empty() && spectrum.leading[0].residual <= tolerance_;
+  const bool fits =
+      matrix && problem.model.size <= kLargestDenseFallback && !problem.model.own_rows;
+  return settled || !fits ? spectrum : solve_densely(values);
+}
+
+PointSpectrum PointSolver::solve_matrix(Index point, std::optional<Complex> estimate,
+                                        const MultiVector& warm) {
+  const Problem& problem = sparse_->problem;
+  const std::vector<double> values = problem.parameters.values_at(point);
+  const std::vector<double> logs = balancing_logs(problem.model, values);
+  if (logs.empty()) return extreme_eigenvalue(*sparse_, values, tolerance_, estimate, warm);
+
+  const Layout& layout = sparse_->family.layout;
+  const Problem local{problem.parameters.only(point), balanced(problem.model, logs), problem.target,
+                      problem.options};
+  SparseProblem scaled(local, layout.communicator());
+  PointSpectrum spectrum = extreme_eigenvalue(scaled, values, tolerance_, estimate, {});
+  sparse_->work.iterations += scaled.work.iterations;
+  sparse_->work.factorizations += scaled.work.factorizations;
+  SparseMatrix scales = SparseMatrix::identity(problem.model.size, layout.own_rows());
+  const double largest = *std::max_element(logs.begin(), logs.end());
+  for (auto& entry : scales.entries) entry.value = std::exp(logs[entry.row] - largest);
+  const OperatorPtr unscale = make_sparse_operator(scales, layout);
+  for (Eigenpair& pair : spectrum.leading) {
+    pair.vectors = unscale->apply(pair.vectors);
+    pair.vectors.update(0, pair.vectors, 1 / pair.vectors.norms().norm());
+  }
+  return spectrum;
 }
 
 PointSpectrum PointSolver::solve_densely(std::span<const double> values) {
   const PointResult result = dense_eigenvalue(sparse_->problem, values);
   if (result.status == Status::failed) return {};
-  return {{dense_eigenpair(*sparse_, values, {result.real, result.imag})}};
+  Eigenpair pair = dense_eigenpair(*sparse_, values, {result.real, result.imag});
+  pair.residual = result.residual;
+  return {{pair}};
 }
 
 PointSpectrum PointSolver::solve_delay_system(Index point) {

@@ -21,6 +21,7 @@ class PointSolver {
 
  private:
   PointSpectrum solve_densely(std::span<const double> values);
+  PointSpectrum solve_matrix(Index point, std::optional<Complex> estimate, const MultiVector& warm);
   PointSpectrum solve_delay_system(Index point);
 
   struct Memory {

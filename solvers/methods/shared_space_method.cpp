@@ -53,8 +53,8 @@ void SharedSpaceMethod::guard(const Execution& execution, MapState& map) {
   if (roots_ != nullptr && (generator_ || roots_->is_cheap_to_count())) return;
   if (spot_check_.run(loop(), execution, map)) return;
   map.summary.warnings.emplace_back(
-      "a spot check found an eigenvalue that the shared space could not take up, so its answers "
-      "are discarded");
+      "a spot check disagrees with the shared space, which has missed a branch or met "
+      "ill-conditioned eigenvalues; its answers are discarded");
   for (PointResult& point : map.points) {
     if (point.status == Status::converged) point.status = Status::failed;
   }

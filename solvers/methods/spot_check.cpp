@@ -100,6 +100,26 @@ bool SpotCheck::contradicts(const Finding& finding, const MapState& map) const {
              1e-9 * modulus(best.value);
 }
 
+bool SpotCheck::disowns(const Finding& finding, const MapState& map) {
+  const Problem& problem = sparse_->problem;
+  if (finding.spectrum.leading.empty() || map.points[finding.point].status == Status::failed)
+    return false;
+  const Complex claimed = map.value(finding.point);
+  const auto falls_short = [&](const Eigenpair& best, double share) {
+    return problem.target.merit(claimed) - problem.target.merit(best.value) >
+           share * modulus(claimed) + 100 * best.error + 1e-12;
+  };
+  if (!falls_short(finding.spectrum.leading[0], std::max(1e-5, 1e3 * problem.options.tolerance)))
+    return false;
+  if (finding.verified) return true;
+  // A check on a large delay system can miss a mode that the map has found.
+  if (problem.model.kind != ModelKind::matrix) return false;
+  const PointSpectrum exact =
+      PointSolver(*sparse_, problem.options.tolerance, false).solve(finding.point, claimed, {});
+  return exact.leading.empty() || !exact.complete ||
+         falls_short(exact.leading[0], std::max(1e-5, 1e3 * problem.options.tolerance));
+}
+
 MultiVector SpotCheck::missing_vectors(const Finding& finding, const MultiVector& space,
                                        const MapState& map) const {
   const Target& target = sparse_->problem.target;
@@ -154,7 +174,7 @@ bool SpotCheck::run(PraLoop* loop, const Execution& execution, MapState& map) {
                                                inconclusive, map.summary.spot_checks));
   }
   const bool agreed = std::none_of(findings.begin(), findings.end(), [&](const Finding& finding) {
-    return contradicts(finding, map);
+    return contradicts(finding, map) || disowns(finding, map);
   });
   for (const Finding& finding : findings) {
     if (finding.verified) map.points[finding.point] = *finding.verified;

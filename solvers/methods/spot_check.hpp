@@ -25,6 +25,9 @@ class SpotCheck {
 
   Finding examine(Index point, const MapState& map);
   [[nodiscard]] bool contradicts(const Finding& finding, const MapState& map) const;
+  /// Whether the map claims a better eigenvalue than the point has. Far from normal, a value can
+  /// have a tiny residual and be none.
+  bool disowns(const Finding& finding, const MapState& map);
   /// The eigenvectors of a finding that the space lacks, and that may lead somewhere.
   [[nodiscard]] MultiVector missing_vectors(const Finding& finding, const MultiVector& space,
                                             const MapState& map) const;

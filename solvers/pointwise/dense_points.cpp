@@ -2,12 +2,19 @@
 
 #include <algorithm>
 
+#include "models/balancing.hpp"
 #include "models/chebyshev.hpp"
 #include "solvers/roots/collocation.hpp"
 #include "solvers/roots/null_vectors.hpp"
 
 namespace rightmost::detail {
 namespace {
+
+DelaySystem balanced_system(const Model& model, std::span<const double> values) {
+  const std::vector<double> logs =
+      model.size > 8 ? balancing_logs(model, values) : std::vector<double>();
+  return logs.empty() ? system_at(model, values) : system_at(balanced(model, logs), values);
+}
 
 PointResult judged(const DelaySystem& system, Complex value, double tolerance) {
   ComplexMatrix characteristic;
@@ -17,7 +24,10 @@ PointResult judged(const DelaySystem& system, Complex value, double tolerance) {
     size += std::exp(-value.real() * delay) * (state.norm() + modulus(value) * rate.norm());
   }
   const double norm = (characteristic * null_vectors(characteristic).right).norm();
-  const double residual = characteristic.isZero(0) ? 0 : norm / size;
+  // Inverse iteration overflows only on a matrix that is singular to the last digit.
+  const bool singular =
+      characteristic.allFinite() && (characteristic.isZero(0) || std::isnan(norm));
+  const double residual = singular ? 0 : norm / size;
   return {value.real(), std::abs(value.imag()), residual,
           residual <= tolerance ? Status::converged : Status::failed};
 }
@@ -25,7 +35,7 @@ PointResult judged(const DelaySystem& system, Complex value, double tolerance) {
 }  // namespace
 
 PointResult dense_eigenvalue(const Problem& problem, std::span<const double> values) {
-  const DelaySystem system = system_at(problem.model, values);
+  const DelaySystem system = balanced_system(problem.model, values);
   const auto& [delay, state, rate] = system.taps[0];
   const ComplexVector all = (-rate).isIdentity(0) ? eigenvalues(state) : eigenvalues(state, -rate);
   const bool infinite_wanted =
@@ -40,7 +50,7 @@ PointResult dense_eigenvalue(const Problem& problem, std::span<const double> val
 PointResult collocated_root(const Problem& problem, RootFinder& finder,
                             std::span<const double> values) {
   constexpr Index kLargestGenerator = 1200;
-  const DelaySystem system = system_at(problem.model, values);
+  const DelaySystem system = balanced_system(problem.model, values);
   const double tolerance = problem.options.tolerance;
   const auto most = static_cast<int>(std::max<Index>(kLargestGenerator / system.size() - 1, 8));
   const auto degree_for = [&](double line) {

@@ -51,16 +51,20 @@ class EdgeSearch {
     approach(edge);
     resolve_suspects();
     if (crowded_up_to_ > 0) cover_edge();
-    if (!spectrum_.leading.empty() && spectrum_.leading[0].residual > tolerance_) {
-      examine(spectrum_.leading[0].value, kFew);
-    }
+    if (spectrum_.leading.empty()) return spectrum_;
+    const bool symmetric = outline_.height <= 1e-8 * outline_.radius;
+    if (spectrum_.leading[0].residual > tolerance_ || (!symmetric && tolerance_ < kRoughTolerance))
+      confirm();
     return spectrum_;
   }
 
  private:
   static constexpr LocalSolver::Effort kWide{2, 48, 3};
+  static constexpr LocalSolver::Effort kGlance{1, 30, 2};
   static constexpr LocalSolver::Effort kFew{4, 40, 10};
   static constexpr LocalSolver::Effort kMany{16, 80, 10};
+  /// From here up, the caller only wants to tell branches apart.
+  static constexpr double kRoughTolerance = 1e-6;
   static constexpr int kMostShifts = 600;
   /// A mode with less damping than this, measured from the edge, is near the edge.
   static constexpr double kLightDamping = 0.1;
@@ -72,6 +76,24 @@ class EdgeSearch {
 
   [[nodiscard]] double lead() const {
     return spectrum_.leading.empty() ? -kInfinity : target_.merit(spectrum_.leading[0].value);
+  }
+
+  /// Solves again from a shift beside the leader. Far from normal, whole regions have residuals at
+  /// rounding level; a value from there is not found twice.
+  void confirm() {
+    const Eigenpair first = spectrum_.leading[0];
+    const double offset = 1e-3 * modulus(first.value) + 100 * outline_.nudge();
+    const auto again = solver_->nearest(first.value + side_ * offset, {1, 16, 20}).converged;
+    const double allowed =
+        1e-5 * modulus(first.value) + 1e3 * first.error + 1e-13 * outline_.radius;
+    const auto same = std::find_if(again.begin(), again.end(), [&](const Eigenpair& pair) {
+      return modulus(pair.value - first.value) <= allowed;
+    });
+    if (same == again.end()) {
+      spectrum_.complete = false;
+    } else if (same->residual < first.residual) {
+      spectrum_.leading[0] = *same;
+    }
   }
 
   void approach(double edge) {
@@ -169,7 +191,12 @@ class EdgeSearch {
     double covered = 0;
     double stride = 0;
     while (covered < crowded_up_to_ && !spectrum_.leading.empty()) {
-      const double radius = examine({spectrum_.leading[0].value.real(), covered + stride}, kMany);
+      const Complex point(spectrum_.leading[0].value.real(), covered + stride);
+      // Where the edge is empty, the nearest eigenvalues are too far and alike to converge.
+      const double clear =
+          stride > 0.1 * covered ? 0.7 * solver_->nearest(point, kGlance).clearance : 0;
+      const double radius = clear > stride ? clear : examine(point, kMany);
+
       if (radius == 0 && stride == 0) spectrum_.complete = false;
       if (!spectrum_.complete) return;
       if (radius > stride) covered += stride + radius;

@@ -111,6 +111,8 @@ LocalSolver::Outcome LocalSolver::nearest(Complex shift, Effort effort) {
   Outcome outcome{inverse.shift(),
                   {},
                   extract(packed ? real_part(basis).joined(imaginary_part(basis)) : basis)};
+  if (!run.ritz_values.empty() && run.ritz_values[0].residual < 0.1)
+    outcome.clearance = 1 / std::abs(run.ritz_values[0].value);
   for (Index i = 0; i < std::min(run.basis.columns(), std::ssize(run.ritz_values)); ++i) {
     if (run.ritz_values[i].residual > tolerance_) break;
     outcome.radius = 1 / std::abs(run.ritz_values[i].value);

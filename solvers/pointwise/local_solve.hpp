@@ -29,6 +29,9 @@ class LocalSolver {
     std::vector<Eigenpair> converged;
     /// For nearest(): every eigenvalue this close to the shift is among the converged.
     double radius = 0;
+    /// For nearest(): about how far the nearest eigenvalue is, even in a cluster that stays
+    /// unresolved.
+    double clearance = 0;
   };
 
   /// The eigenvalues nearest a real or complex shift.

@@ -62,7 +62,9 @@ double RootSearch::line_in_gap(double lead, double window) {
 double RootSearch::line_near_lead(double lead, const Bracket& known, double slack,
                                   const SearchLimits& limits) {
   const double gap = lead - known.crowded;
-  if (gap < slack) return lead + kSplit * slack;
+  // A chain of thousands of roots just behind the leader is not worth closing in on.
+  const bool chain = known.missing > 1000 && known.clear - lead < f_->scale();
+  if (gap < slack || chain) return lead + kSplit * slack;
   // Where many roots are missing, the leader is unlikely to be the true one, and lines further
   // right are cheaper.
   if (known.missing > 2 && known.clear - lead > 0.5 * f_->scale())

@@ -171,6 +171,7 @@ CharacteristicFunction* SubsystemSolver::function(Form form) {
   }
   const Model& model = subsystem_->model();
   if (model.kind == ModelKind::quasipolynomial && !subsystem_->is_explicit()) return nullptr;
+  if (model.size == 1 && scalar_usable_.value_or(false)) return nullptr;
   if (!matrix_ready_) matrix_.reset(normal_ ? *normal_ : normal_form(DelaySystem(model, values_)));
   matrix_ready_ = true;
   return &matrix_;
@@ -209,7 +210,9 @@ Abscissa SubsystemSolver::rightmost(std::span<const double> parameters,
     const auto [form, thrift] = attempts[attempt];
     CharacteristicFunction* f = decided[attempt % 2] ? nullptr : function(form);
     if (f == nullptr) continue;
-    if (best.status != Status::failed && !sees_more(*f, *function(first), best)) break;
+    if (best.status != Status::failed && function(first) != nullptr &&
+        !sees_more(*f, *function(first), best))
+      break;
     search_.start(*f, guesses_);
     if (const Root* root = search_.found().rightmost(); root != nullptr && std::isinf(followed_)) {
       followed_ = root->value.real();
@@ -227,9 +230,8 @@ Abscissa SubsystemSolver::rightmost(std::span<const double> parameters,
       best = answer;
       search_.leading_roots(guesses_);
     }
-    // One state has one form, in effect; and a cluster is as sharp as a matrix can make it.
-    if (is_sharp(best, tolerance_) ||
-        (best.status == Status::verified && (subsystem_->model().size == 1 || attempt > 0))) {
+
+    if (is_sharp(best, tolerance_) || (best.status == Status::verified && attempt > 0)) {
       break;
     }
   }

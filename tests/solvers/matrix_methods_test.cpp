@@ -160,7 +160,9 @@ TEST(MissedBranches, AModeFarUpTheAxisIsFound) {
   for (const char* solver : {"{method: shift-invert-pra}", "{method: pointwise}"}) {
     for (const double frequency : {40.0, 3e3, 1e6}) {
       SCOPED_TRACE(fmt::format("{} {}", solver, frequency));
-      const Map found = map(diffusion_with_mode(solver, "2*p - 2.05", frequency));
+      Study study = diffusion_with_mode(solver, "2*p - 2.05", frequency);
+      const Map found = map(study.sweep("p", 0, 1, 4));
+
       expect_map(found, Status::converged, 1e-8, [&](const Values& p) {
         return p[0] > 0.525 ? Complex(2 * p[0] - 2.05, frequency) : -1;
       });
@@ -210,6 +212,32 @@ TEST(MissedBranches, OneOfManyLightlyDampedModesIsSingledOut) {
     return decay < 0.1 ? Complex(-decay, std::sqrt(138 * 138 - decay * decay))
                        : Complex(-0.1, std::sqrt(0.99));
   });
+}
+
+TEST(FarFromNormal, AChainWithADriftHasItsTrueEigenvalue) {
+  for (const int size : {150, 600}) {
+    for (const Values& drifts : {Values{0.5}, {0.1, 0.3, 0.5, -0.4, 0}}) {
+      Study study = matrix_study("{}").sweep("p", drifts);
+      study.add_term(tridiagonal(size, 1, -1.8, 1)).add_term(tridiagonal(size, -1, 0, 1), "p");
+      expect_map(map(study), Status::converged, 1e-8, [&](const Values& p) {
+        return -1.8 + 2 * std::sqrt(1 - p[0] * p[0]) * std::cos(std::numbers::pi / (size + 1));
+      });
+    }
+  }
+}
+
+TEST(FarFromNormal, AValueThatIsNoEigenvalueIsNotCalledConverged) {
+  // A triangular matrix, which no scaling makes symmetric. Its only eigenvalue is -1.
+  Study study = matrix_study("{}").add_term(tridiagonal(1500, 0, -1, 1));
+  const PointResult found = map(study).points()[0];
+  EXPECT_TRUE(found.status == Status::failed || std::abs(found.real + 1) < 1e-6) << found.real;
+}
+
+TEST(MatrixMethods, DegenerateMatricesHaveTheirEigenvalue) {
+  for (const double above : {0, 1}) {
+    expect_map(map(matrix_study("{}").add_term(tridiagonal(250, 0, -above, above))),
+               Status::converged, 1e-12, [&](const Values&) { return -above; });
+  }
 }
 
 TEST(MatrixMethods, RejectedTrilinosSettingsNameTheirPlace) {

@@ -88,6 +88,18 @@ TEST(Track, SolvesALongPlatoonVehicleByVehicle) {
              [](const Values& p) { return scalar_root(0, -p[0], 0.7); });
 }
 
+TEST(Track, SolvesAChainWithADrift) {
+  for (const auto& [size, status] : {std::pair(30, Status::verified), {400, Status::converged}}) {
+    Study study;
+    study.add_term(tridiagonal(size, 0.5, -1.8, 1.5))
+        .add_term(tridiagonal(size, 0, 0.02, 0), "1", "1");
+    expect_map(map(study), status, 1e-8,
+               [cosine = std::cos(std::acos(-1.0) / (size + 1))](const Values&) {
+                 return scalar_root(-1.8 + std::sqrt(3.0) * cosine, 0.02, 1);
+               });
+  }
+}
+
 TEST(Track, IsNotSlowedOrFooledByStiffModes) {
   // The determinant is (s + fast) (s + 0.5 + exp(-s)), which a change of coordinates hides.
   for (const double fast : {1e3, 1e6}) {
@@ -106,7 +118,7 @@ TEST(Track, IsNotSlowedOrFooledByStiffModes) {
 
 TEST(Track, SolvesASingularlyPerturbedSystem) {
   const Map found = map_of(
-      "{parameters: {e: {values: [1e-2, 1e-4, 1e-6]}}, model: {kind: delay, mass: [[e]], terms: "
+      "{parameters: {e: {values: [1e-2, 1e-4, 1e-7]}}, model: {kind: delay, mass: [[e]], terms: "
       "[{matrix: [[-1]]}, {matrix: [[0.5]], delay: 1}]}}");
   expect_map(found, Status::verified, 1e-10, [](const Values& p) {
     double s = 0;
