@@ -11,8 +11,6 @@ namespace {
 
 /// The eigenvectors of a larger grid are too much to hold at once.
 constexpr Index kLargestActiveGrid = 100'000;
-/// From this many points on several axes, tensor trains compress faster than matrices.
-constexpr Index kTrainsPayFrom = 5'000;
 
 void mark_stale(MapState& map) {
   for (Index point = 0; point < std::ssize(map.points); ++point) {
@@ -50,9 +48,8 @@ void PraLoop::settle(const GridLevel& level, Run& run) {
   const bool forced_trains = settings_.tensor_train == Choice::yes && !level.positions.empty();
   const bool whole_grid =
       (settings_.all_points_active || forced_trains) && level.size() <= kLargestActiveGrid;
-  const bool trains_pay = settings_.tensor_train == Choice::automatic &&
-                          level.positions.size() > 1 && level.size() >= kTrainsPayFrom;
-  const Compression compression = whole_grid && (forced_trains || trains_pay)
+  // Trains were slower than matrices on every grid measured, so `auto` leaves them out.
+  const Compression compression = whole_grid && forced_trains
                                       ? train_compression(space_.family(), parameters, level)
                                       : compress_as_matrix;
 

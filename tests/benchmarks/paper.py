@@ -40,23 +40,37 @@ def tolerances() -> None:
             )
 
 
+def _third_example(side: int, settings: list[str], *flags: str) -> Run:
+    grid = [f"{name}.points={side}" for name in "abd"]
+    limits = ["solver.max_subspace=100", "solver.tolerance=1e-8"]
+    everything = [*AS_WRITTEN, *limits, *grid, *settings]
+    return run_map("convection_diffusion_3d", everything, flags=flags, may_fail=True)
+
+
 def refinement() -> None:
-    """From 10^3 to 30^3 points, and where tensor trains compress faster than matrices."""
-    settings = [*AS_WRITTEN, "solver.max_subspace=100", "solver.tolerance=1e-8"]
-    print_header(
-        "Points", "Tensor trains", "Iterations", "Compression, ms an iteration", "Solve, s"
-    )
-
-    def row(side: int, trains: str, *flags: str) -> None:
-        grid = [f"{name}.points={side}" for name in "abd"]
-        choice = f"solver.tensor_train={trains}"
-        run = run_map("convection_diffusion_3d", [*settings, *grid, choice], flags=flags)
-        steps = [step["compression_seconds"] for step in run.summary["history"]]
-        print_row(f"{side}^3", trains, len(steps), round(1e3 * fmean(steps or [0])), run.seconds)
-
+    """Each grid starts from the subspace of the one before."""
+    print_header("Points", "Iterations", "Converged", "Solve, s")
     with tempfile.TemporaryDirectory() as folder:
-        row(4, "false", f"--save-subspace={folder}/4")
-        row(10, "true", f"--load-subspace={folder}/4")
-        row(10, "false", f"--load-subspace={folder}/4", f"--save-subspace={folder}/10")
-        for trains in ("true", "false"):
-            row(30, trains, f"--load-subspace={folder}/10")
+        start: list[str] = []
+        for side in (4, 10, 30):
+            run = _third_example(side, [], *start, f"--save-subspace={folder}/{side}")
+            print_row(f"{side}^3", run.summary["iterations"], run.summary["converged"], run.seconds)
+            start = [f"--load-subspace={folder}/{side}"]
+
+
+def trains() -> None:
+    """One iteration from a half-converged subspace, compressed in both ways."""
+    print_header("Points", "As matrices, ms", "As tensor trains, ms", "Whole run, s")
+    with tempfile.TemporaryDirectory() as folder:
+        _third_example(4, ["solver.tolerance=1e-4"], f"--save-subspace={folder}/start")
+        for side in (10, 17, 30):
+            runs = [
+                _third_example(
+                    side,
+                    ["solver.max_iterations=1", f"solver.tensor_train={choice}"],
+                    f"--load-subspace={folder}/start",
+                )
+                for choice in ("false", "true")
+            ]
+            times = (round(1e3 * run.summary["history"][0]["compression_seconds"]) for run in runs)
+            print_row(f"{side}^3", *times, runs[0].seconds)

@@ -23,6 +23,7 @@ def main() -> int:
         "design": design.main,
         "tolerances": paper.tolerances,
         "refinement": paper.refinement,
+        "trains": paper.trains,
         "growth": scaling.growth,
         "limits": scaling.limits,
         "cores": scaling.cores,

@@ -9,7 +9,7 @@ FIVE_PARAMETERS = [
     "model.d22=e",
     "model.d12=f",
 ]
-LARGE_GRID = ["a.points=3", "b=5", "d=-1"]
+LARGE_GRID = ["a.points=10", "b=5", "d=-1"]
 
 
 def _oscillator(side: int) -> list[str]:
@@ -27,9 +27,10 @@ def growth() -> None:
         _row("oscillator", "oscillator", _oscillator(side))
     for side in (30, 300):
         _row("convection-diffusion, n = 1024", "convection_diffusion_3d", [f"a.points={side}"])
-    for grid in (100, 316):
-        case = f"convection-diffusion, n = {grid * grid:,}"
-        _row(case, "convection_diffusion_3d", [*LARGE_GRID, "a.points=10", f"model.grid={grid}"])
+    for solver in ("klu2", "multigrid"):
+        for grid in (100, 316):
+            settings = [*LARGE_GRID, f"model.grid={grid}", f"solver.linear.preconditioner={solver}"]
+            _row(f"{solver}, n = {grid * grid:,}", "convection_diffusion_3d", settings)
 
 
 def limits() -> None:
@@ -37,13 +38,13 @@ def limits() -> None:
     _row("five parameters, n = 1024", "convection_diffusion_3d", FIVE_PARAMETERS)
     settings = ["model.grid=400", "a.points=4", "b.points=4", "tau.points=2"]
     _row("delayed diffusion, n = 160,000", "delayed_diffusion", settings)
-    settings = [*LARGE_GRID, "a.points=10", "model.grid=1000"]
+    settings = [*LARGE_GRID, "model.grid=1000"]
     _row("convection-diffusion, n = 1,000,000", "convection_diffusion_3d", settings)
 
 
 def cores() -> None:
     print_header("Case", "One core, s", "Gain of two threads", "Gain of two ranks")
-    by_rows = [*LARGE_GRID, "a.points=10", "model.grid=300", "solver.distribute_rows=true"]
+    by_rows = [*LARGE_GRID, "model.grid=300", "solver.distribute_rows=true"]
     for case, study, settings in [
         ("oscillator, 2 million points", "oscillator", _oscillator(2000)),
         ("convection-diffusion, 270,000 points", "convection_diffusion_3d", ["a.points=300"]),
