@@ -54,6 +54,7 @@ rightmost_add_layer(solvers
   roots/root_search.cpp
   roots/root_set.cpp
   roots/scalar_form.cpp
+  roots/slow_modes.cpp
   roots/subsystem_solver.cpp
   statistics.cpp)
 target_link_libraries(rightmost_solvers

@@ -59,7 +59,7 @@ Complex read_complex(const Node& node, const Symbols& constants) {
   const auto unit = text.find_last_of("ij");
   if (unit != std::string::npos && unit > 0 &&
       (std::isdigit(static_cast<unsigned char>(text[unit - 1])) != 0 || text[unit - 1] == '.')) {
-    text.insert(unit, "*");
+    text.insert(unit, 1, '*');
   }
   const auto at = [&](double value) {
     Symbols symbols = constants;

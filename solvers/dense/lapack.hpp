@@ -54,6 +54,7 @@ class DenseLu {
   /// Where to put the matrix before factor(); the storage is reused.
   Dense& matrix() { return factors_; }
   void factor();
+  [[nodiscard]] Index size() const { return factors_.rows(); }
   [[nodiscard]] Column solve(Column b) const;
   [[nodiscard]] Column solve_transposed(Column b) const;
   /// The argument of the determinant, up to whole turns.

@@ -4,6 +4,7 @@
 #include "solvers/pra/projected_problem.hpp"
 #include "solvers/roots/collocation.hpp"
 #include "solvers/roots/null_vectors.hpp"
+#include "solvers/roots/slow_modes.hpp"
 #include "solvers/roots/subsystem_solver.hpp"
 
 namespace rightmost::detail {
@@ -24,6 +25,7 @@ class ProjectedDelaySystem final : public ProjectedProblem {
     guesses_.clear();
     for (const RitzPair& pair : previous) guesses_.push_back(pair.value);
     if (!assemble(values)) return {};
+    form_.reset(normal_);
     search_.start(form_, guesses_);
     if (search_.found().roots().size() != previous.size()) return {};
     search_.leading_roots(guesses_);
@@ -63,7 +65,7 @@ class ProjectedDelaySystem final : public ProjectedProblem {
       }
     }
     try {
-      form_.reset(normal_form(system_));
+      normal_ = normal_form(system_);
     } catch (const IllPosed&) {
       return false;
     }
@@ -98,6 +100,13 @@ class ProjectedDelaySystem final : public ProjectedProblem {
     const bool in_sight = !guesses_.empty() && guesses_[0].imag() * system_.longest_delay() < 6;
     if (!predicted.empty() && in_sight) guesses_.erase(guesses_.begin());
     guesses_.insert(guesses_.begin(), predicted.begin(), predicted.end());
+    if (normal_.is_explicit()) {
+      if (auto roots = slow_modes_.leading_roots(normal_.system, guesses_); !roots.empty()) {
+        guesses_ = std::move(roots);
+        return true;
+      }
+    }
+    form_.reset(normal_);
     search_.start(form_, guesses_);
     const SearchOutcome outcome = search_.find_rightmost(
         {.tolerance = 0.1 * tolerance_, .max_samples = 30'000},
@@ -117,6 +126,8 @@ class ProjectedDelaySystem final : public ProjectedProblem {
   const ProjectedFamily* space_;
   double tolerance_;
   DelaySystem system_;
+  NormalForm normal_;
+  SlowModeSearch slow_modes_;
   MatrixForm form_;
   RootSearch search_;
   std::vector<Complex> guesses_;

@@ -17,6 +17,8 @@ struct ChangeBound {
   };
   double norm_slope = 0;
   double trace_slope = 0;
+  /// The norm of X times the perturbation, with which I + M must stay regular.
+  double spare = 0;
   std::vector<Delayed> delayed;
 
   [[nodiscard]] bool holds(double t) const {
@@ -27,15 +29,15 @@ struct ChangeBound {
       norm += term.norm * change;
       trace += term.trace * change;
     }
-    return norm < 0.9 && trace - std::log1p(-norm) - norm < 1.45;
+    return norm + spare < 0.9 && trace - std::log1p(-norm) - norm < 1.45;
   }
 
   [[nodiscard]] double reach(double limit) const {
     if (holds(limit)) return limit;
     double slope = norm_slope + trace_slope;
     for (const Delayed& term : delayed) slope += (term.norm + term.trace) * term.delay;
-    double safe = std::min(0.8 / slope, limit);
-    if (!holds(safe)) return 0;
+    double safe = std::min(0.8 * (1 - 1.12 * spare) / slope, limit);
+    if (!(safe > 0 && holds(safe))) return 0;
     double unsafe = limit;
     while (unsafe > 1.05 * safe) {
       const double middle = std::sqrt(safe * unsafe);
@@ -67,8 +69,10 @@ double angle_of_eigenvalues(ComplexMatrix a) {
 
 }  // namespace
 
-void MatrixForm::reset(NormalForm form) {
+void MatrixForm::reset(NormalForm form, Scaling scaling) {
   form_ = std::move(form);
+  scaling_ = scaling;
+  perturbation_ = 0;
   bounds_proven_ = true;
   scale_ = longest_delay() > 0 ? 1 / longest_delay() : 1;
   balance_for(0);
@@ -79,6 +83,9 @@ void MatrixForm::reset(NormalForm form) {
 }
 
 void MatrixForm::balance_for(double real) {
+  balanced_line_ = real;
+  norms_.clear();
+  if (scaling_ == Scaling::as_given) return;
   const Index n = form_.system.size();
   Matrix sizes = Matrix::Zero(n, n);
   for (const auto& tap : form_.system.taps) {
@@ -93,8 +100,6 @@ void MatrixForm::balance_for(double real) {
     tap.state.array() *= ratios.array();
     if (tap.rate.size() > 0) tap.rate.array() *= ratios.array();
   }
-  balanced_line_ = real;
-  norms_.clear();
 }
 
 double MatrixForm::invert_at(Complex s) {
@@ -163,7 +168,7 @@ std::optional<LineTop> MatrixForm::explicit_top(double real) {
     norms_.push_back(two_norm((taps[0].state - taps[0].state.transpose()) / 2));
     for (std::size_t k = 1; k < taps.size(); ++k) norms_.push_back(two_norm(taps[k].state));
   }
-  double height = 1e-3 * scale_;
+  double height = 1e-3 * scale_ + perturbation_;
   for (std::size_t k = 0; k < taps.size(); ++k) {
     height += 1.01 * norms_[k] * std::exp(-real * taps[k].delay);
   }
@@ -217,6 +222,7 @@ LineSample MatrixForm::sample(double height, double limit) {
 
   ChangeBound bound;
   bound.norm_slope = inverse.leftCols(form_.order).norm();
+  bound.spare = perturbation_ * bound.norm_slope;
   result.rate = inverse.diagonal().head(form_.order).sum().real();
   for (const auto& [delay, state, rate] : form_.system.taps) {
     if (delay == 0) continue;

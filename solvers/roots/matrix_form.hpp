@@ -13,7 +13,11 @@ namespace rightmost::detail {
 /// backward stable at any size, and keeps full accuracy at roots that identical parts repeat.
 class MatrixForm final : public CharacteristicFunction {
  public:
-  void reset(NormalForm form);
+  enum class Scaling { balanced, as_given };
+  void reset(NormalForm form, Scaling scaling = Scaling::balanced);
+  /// Until the next reset(), a count also holds for this matrix plus any analytic one of at most
+  /// that 2-norm. For an explicit system, scaled as given.
+  void tolerate(double norm) { perturbation_ = norm; }
 
   [[nodiscard]] double scale() const override { return scale_; }
   [[nodiscard]] double longest_delay() const override { return form_.system.longest_delay(); }
@@ -34,6 +38,8 @@ class MatrixForm final : public CharacteristicFunction {
   [[nodiscard]] Probe probe_from_inverse(Complex s);
 
   NormalForm form_;
+  Scaling scaling_ = Scaling::balanced;
+  double perturbation_ = 0;
   double scale_ = 1;
   double line_ = 0;
   double balanced_line_ = 0;

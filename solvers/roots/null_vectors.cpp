@@ -1,12 +1,13 @@
 #include "solvers/roots/null_vectors.hpp"
 
-#include "solvers/dense/lapack.hpp"
-
 namespace rightmost::detail {
 
 NullVectors null_vectors(const ComplexMatrix& matrix) {
-  const DenseLu<Complex> lu(matrix);
-  NullVectors result{ComplexVector(matrix.rows()), {}};
+  return null_vectors(DenseLu<Complex>(matrix));
+}
+
+NullVectors null_vectors(const DenseLu<Complex>& lu) {
+  NullVectors result{ComplexVector(lu.size()), {}};
   double scatter = 0;
   for (Complex& entry : result.right) entry = std::fmod(++scatter * 0.7548776662466927, 1.0) - 0.4;
   // Alternating sides converges to the smallest singular vectors, at a defective root too.

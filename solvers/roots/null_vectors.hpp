@@ -1,6 +1,6 @@
 #pragma once
 
-#include "models/dense.hpp"
+#include "solvers/dense/lapack.hpp"
 
 namespace rightmost::detail {
 
@@ -12,5 +12,6 @@ struct NullVectors {
 
 /// Both are real if the matrix is.
 NullVectors null_vectors(const ComplexMatrix& matrix);
+NullVectors null_vectors(const DenseLu<Complex>& lu);
 
 }  // namespace rightmost::detail

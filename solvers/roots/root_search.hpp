@@ -42,6 +42,8 @@ class RootSearch {
                 const Collocation& collocation);
 
   [[nodiscard]] const RootSet& found() const { return found_; }
+  /// The leftmost counted line right of which all roots are known.
+  [[nodiscard]] double clear_line() const { return bracket().clear; }
   /// Replaces `guesses` by the leading roots, which are worth following to the next point.
   void leading_roots(std::vector<Complex>& guesses) const;
 
