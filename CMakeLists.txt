@@ -2,7 +2,7 @@ cmake_minimum_required(VERSION 3.25)
 project(rightmost VERSION 0.1.0 LANGUAGES C CXX
         DESCRIPTION "Spectral abscissa maps of parameter-dependent delay systems")
 
-option(RIGHTMOST_BUILD_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
+option(RIGHTMOST_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(RIGHTMOST_WERROR "Treat compiler warnings as errors" OFF)
 option(RIGHTMOST_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 
@@ -10,12 +10,14 @@ list(APPEND CMAKE_MODULE_PATH "${PROJECT_SOURCE_DIR}/cmake")
 include(GNUInstallDirs)
 include(BuildSettings)
 include(Dependencies)
+include(Embed)
 include(Layer)
 
 add_subdirectory(models)
 add_subdirectory(solvers)
 add_subdirectory(yaml)
 add_subdirectory(plugin)
+include(Packaging)
 
 if(RIGHTMOST_BUILD_TESTS)
   enable_testing()

@@ -55,14 +55,18 @@ def tidy_commands(build: Path) -> list[Command]:
         together.write_text("".join(f'#include "{file}"\n' for file in files))
         commands.append(tidy(together, flags[target]))
 
-    # The examples and the doors to Python and Octave are built outside this build.
+    # The examples, the fuzzer and the doors to Python and Octave are built outside this build.
     public = [f"-I{folder}" for folder in ROOT.glob("*/include")]
     foreign = [nanobind.include_dir(), sysconfig.get_path("include")]
-    cpp = [*flags["rightmost_multigrid"], *public, *(f"-isystem{folder}" for folder in foreign)]
+    outside = [*public, *(f"-isystem{folder}" for folder in foreign)]
+    cpp = [*flags["rightmost_multigrid"], *outside]
+    internal = {"core.cpp", "fuzz_readers.cpp"}
     c = ["-std=c11", *public, "-isystem" + output_of("mkoctfile", "-p", "OCTINCLUDEDIR").strip()]
     built = {file for files in members.values() for file in files}
     for source in sources("*.cpp", "*.c"):
-        if source not in built:
+        if source.name in internal:
+            commands.append(tidy(source, [*flags["rightmost_plugin"], *outside]))
+        elif source not in built:
             commands.append(tidy(source, c if source.suffix == ".c" else cpp))
     return commands
 

@@ -7,6 +7,7 @@ rightmost_add_layer(models
   expression.cpp
   expression_parser.cpp
   generator.cpp
+  limits.cpp
   model.cpp
   parameter_set.cpp
   pde_models.cpp
@@ -15,7 +16,9 @@ rightmost_add_layer(models
   sampling.cpp
   sparse_matrix.cpp
   subsystems.cpp
-  tpetra/tpetra.cpp)
+  tpetra/tpetra.cpp
+  undefined_points.cpp
+  wording.cpp)
 target_link_libraries(rightmost_models
   PUBLIC rightmost_dense fmt::fmt
   PRIVATE rightmost_trilinos Boost::headers)

@@ -3,12 +3,26 @@
 #include <algorithm>
 #include <map>
 
+#include "models/limits.hpp"
+
 namespace rightmost::detail {
 namespace {
 
 Expression sum_of_delays(const Expression& first, const Expression& second) {
   if (first.is_zero() || second.is_zero()) return first.is_zero() ? second : first;
   return Expression::apply(Expression::Op::add, std::min(first, second), std::max(first, second));
+}
+
+double entries_of_product(const Gain& left, const Gain& right) {
+  std::vector<double> in_row(right.rows);
+  for (const Term& term : right.terms) {
+    for (const auto& entry : term.matrix.entries) ++in_row[entry.row];
+  }
+  double count = 0;
+  for (const Term& term : left.terms) {
+    for (const auto& entry : term.matrix.entries) count += in_row[entry.column];
+  }
+  return count;
 }
 
 enum class Role { state, negated_state, mass };
@@ -29,6 +43,7 @@ void put(Model& model, const Gain& gain, int first_row, int first_column, Role r
 }  // namespace
 
 Gain operator*(const Gain& left, const Gain& right) {
+  if (!left.terms.empty()) require_entries(entries_of_product(left, right), left.terms[0].place);
   Gain product{left.rows, right.columns, {}};
   for (const Term& second : right.terms) {
     std::multimap<int, SparseMatrix::Entry> by_row;

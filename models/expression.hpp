@@ -49,6 +49,8 @@ class Expression {
 
   [[nodiscard]] std::optional<double> constant() const;
   [[nodiscard]] bool is_zero() const { return constant() == 0.0; }
+  [[nodiscard]] std::size_t length() const { return program_.size(); }
+  [[nodiscard]] int depth() const { return depth_; }
   /// The indices of the parameters that occur, ascending.
   [[nodiscard]] std::vector<int> parameters() const;
   /// A copy in which every parameter that has a value in `fixed` is that constant.

@@ -3,10 +3,14 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <charconv>
 #include <numbers>
 #include <utility>
 #include <vector>
+
+#include "models/limits.hpp"
+#include "models/wording.hpp"
 
 namespace rightmost::detail {
 namespace {
@@ -23,11 +27,32 @@ const std::map<std::string_view, Op> kFunctions = {
 
 bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
+/// What a word processor makes of an operator, and what to write instead.
+constexpr std::array<std::pair<std::string_view, std::string_view>, 8> kTypography{
+    {{"\u2013", "-"},
+     {"\u2014", "-"},
+     {"\u00D7", "*"},
+     {"\u00B7", "*"},
+     {"\u22C5", "*"},
+     {"\u00B2", "^2"},
+     {"\u00B3", "^3"},
+     {"\u03C0", "pi"}}};
+
 // Bytes beyond ASCII count as letters, which admits Greek names.
 bool is_letter(char c) {
   return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_' ||
          static_cast<unsigned char>(c) >= 0x80;
 }
+
+std::optional<std::string> typography_hint(std::string_view text) {
+  for (const auto& [sign, plain] : kTypography) {
+    if (text.find(sign) != std::string_view::npos)
+      return fmt::format("; write '{}' for '{}'", plain, sign);
+  }
+  return std::nullopt;
+}
+
+constexpr const char* kOnlyReal = "a complex number is not allowed here; a model is real";
 
 class Parser {
  public:
@@ -36,16 +61,35 @@ class Parser {
   Expression parse() {
     Expression result = sum();
     if (peek() == ',') fail("unexpected ','; the decimal mark is '.'");
-    if (peek() != '\0') {
-      const bool operand = is_letter(peek()) || is_digit(peek()) || peek() == '(';
-      fail(fmt::format("unexpected '{}'{}", text_.substr(position_),
-                       operand ? "; a product needs '*'" : ""));
-    }
-    return result;
+    const std::string_view rest = text_.substr(position_);
+    if (rest.empty()) return result;
+    if (is_imaginary_unit(rest.substr(0, rest.find_first_of(" +-")))) fail(kOnlyReal);
+    const bool operand = is_letter(peek()) || is_digit(peek()) || peek() == '(';
+    fail(fmt::format("unexpected '{}'{}", excerpt(rest),
+                     typography_hint(rest).value_or(operand ? "; a product needs '*'" : "")));
   }
 
  private:
   [[noreturn]] void fail(const std::string& cause) const { throw SyntaxError(position_, cause); }
+
+  [[nodiscard]] bool is_imaginary_unit(std::string_view word) const {
+    return (word == "i" || word == "j") && !symbols_.contains(word);
+  }
+
+  [[noreturn]] void fail_too_deep() const {
+    fail(fmt::format("the expression is nested too deeply; the limit is {}", kDeepestExpression));
+  }
+
+  [[nodiscard]] Expression within_limits(Expression expression) const {
+    if (expression.depth() > kDeepestExpression) fail_too_deep();
+    if (expression.length() > kLongestExpression) {
+      fail(
+          fmt::format("the expression is too long with its abbreviations written out; the limit "
+                      "is {} steps",
+                      kLongestExpression));
+    }
+    return expression;
+  }
 
   char peek() {
     position_ = std::min(text_.find_first_not_of(" \t\r\n", position_), text_.size());
@@ -63,7 +107,7 @@ class Parser {
     Expression result = product();
     while (peek() == '+' || peek() == '-') {
       const Op op = text_[position_++] == '+' ? Op::add : Op::subtract;
-      result = Expression::apply(op, std::move(result), product());
+      result = within_limits(Expression::apply(op, std::move(result), product()));
     }
     return result;
   }
@@ -72,13 +116,13 @@ class Parser {
     Expression result = signed_power();
     while (peek() == '*' || peek() == '/') {
       const Op op = text_[position_++] == '*' ? Op::multiply : Op::divide;
-      result = Expression::apply(op, std::move(result), signed_power());
+      result = within_limits(Expression::apply(op, std::move(result), signed_power()));
     }
     return result;
   }
 
   Expression signed_power() {
-    if (++nesting_ > kMaxNesting) fail("the expression is nested too deeply");
+    if (++nesting_ > kDeepestExpression) fail_too_deep();
     Expression result;
     if (accept("-")) {
       result = -signed_power();
@@ -91,7 +135,7 @@ class Parser {
       }
     }
     --nesting_;
-    return result;
+    return within_limits(std::move(result));
   }
 
   Expression atom() {
@@ -107,12 +151,19 @@ class Parser {
   }
 
   Expression number() {
+    // Fortran writes 1.0D-3.
+    const auto past = [&](std::string_view letters, std::size_t from) {
+      return std::min(text_.find_first_not_of(letters, from), text_.size());
+    };
+    const std::size_t exponent = past("0123456789.", position_);
+    std::string digits(text_.substr(position_, past("0123456789", exponent + 2) - position_));
+    char& mark = digits[exponent - position_];
+    if (mark == 'D' || mark == 'd') mark = 'e';
     double value = 0;
-    const auto [end, error] =
-        std::from_chars(text_.data() + position_, text_.data() + text_.size(), value);
+    const auto [end, error] = std::from_chars(digits.data(), digits.data() + digits.size(), value);
     if (error == std::errc::result_out_of_range) fail("the number is outside the finite range");
     if (error != std::errc()) fail("expected a finite number");
-    position_ = static_cast<std::size_t>(end - text_.data());
+    position_ += static_cast<std::size_t>(end - digits.data());
     return Expression(value);
   }
 
@@ -130,21 +181,25 @@ class Parser {
   }
 
   std::string why_unknown(std::string_view word) {
-    if (peek() == '(') return fmt::format("unknown function '{}'", word);
+    std::vector<std::string_view> known;
+    if (peek() == '(') {
+      for (const auto& function : kFunctions) known.push_back(function.first);
+      return fmt::format("unknown function '{}'{}", excerpt(word), suggestions(word, known));
+    }
     if (word == "inf" || word == "Inf" || word == "nan" || word == "NaN") {
       return fmt::format("expected a finite number, not '{}'", word);
     }
-    std::string known;
-    for (const auto& symbol : symbols_) known += (known.empty() ? "" : ", ") + symbol.first;
-    return fmt::format("unknown name '{}'; {}", word,
-                       known.empty() ? "no parameter is defined here" : "known here: " + known);
+    for (const auto& symbol : symbols_) known.emplace_back(symbol.first);
+    std::string hint = known.empty() ? "; no parameter is defined here" : suggestions(word, known);
+    if (is_imaginary_unit(word)) hint = fmt::format("; {}", kOnlyReal);
+    return fmt::format("unknown name '{}'{}", excerpt(word), typography_hint(word).value_or(hint));
   }
 
   Expression call(std::string_view word, std::size_t start) {
     const Op op = kFunctions.at(word);
     accept("(");
     std::vector<Expression> arguments{sum()};
-    while (accept(",")) arguments.push_back(sum());
+    while (arguments.size() < 3 && accept(",")) arguments.push_back(sum());
     if (!accept(")")) {
       fail("expected ')'; inside [...] or {...}, put an expression with a comma in quotes");
     }
@@ -157,7 +212,6 @@ class Parser {
                                  : Expression::apply(op, arguments[0], arguments[1]);
   }
 
-  static constexpr int kMaxNesting = 200;
   std::string_view text_;
   const Symbols& symbols_;
   std::size_t position_ = 0;
@@ -167,11 +221,7 @@ class Parser {
 }  // namespace
 
 Expression parse_expression(std::string_view text, const Symbols& symbols) {
-  try {
-    return Parser(text, symbols).parse();
-  } catch (const std::length_error& error) {
-    throw SyntaxError(0, error.what());
-  }
+  return Parser(text, symbols).parse();
 }
 
 bool is_name(std::string_view text) {

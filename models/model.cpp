@@ -1,51 +1,13 @@
 #include "models/model.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <map>
 #include <tuple>
 
 #include "models/product_form.hpp"
-#include "rightmost/error.hpp"
 
 namespace rightmost::detail {
 namespace {
-
-/// Throws at the first point where the value is not finite or is below `least`. Only the axes
-/// that the expression depends on are visited.
-void check_range(const Expression& expression, const ParameterSet& parameters, double least,
-                 const std::string& place, const char* what) {
-  const std::vector<int> used = expression.parameters();
-  std::vector<const ParameterSet::Axis*> axes;
-  Index combinations = 1;
-  for (const auto& axis : parameters.axes()) {
-    if (std::find_first_of(used.begin(), used.end(), axis.parameters.begin(),
-                           axis.parameters.end()) == used.end()) {
-      continue;
-    }
-    axes.push_back(&axis);
-    combinations *= axis.size();
-  }
-  std::vector<double> values = parameters.values_at(0);
-  for (Index combination = 0; combination < combinations; ++combination) {
-    Index rest = combination;
-    for (const auto* axis : axes) {
-      axis->write(rest % axis->size(), values);
-      rest /= axis->size();
-    }
-    const double value = expression(values);
-    if (std::isfinite(value) && value >= least) continue;
-    std::string where;
-    for (const int index : used) {
-      where += fmt::format("{} {} = {}", where.empty() ? " at" : ",", parameters.names()[index],
-                           values[index]);
-    }
-    throw InputError(place,
-                     fmt::format("the {} is {} ({}){}", what,
-                                 std::isfinite(value) ? "negative" : "not finite", value, where));
-  }
-}
 
 /// All ranks must keep the same terms, even one that has no entry in their rows.
 bool is_known_zero(const Model& model, const Term& term) {
@@ -116,13 +78,6 @@ Model gather_terms(const Model& model) {
   for (Term& term : gathered.terms) term.matrix.compress();
   std::erase_if(gathered.terms, [&](const Term& term) { return is_known_zero(model, term); });
   return gathered;
-}
-
-void check_values(const Model& model, const ParameterSet& parameters) {
-  for (const Term& term : model.terms) {
-    check_range(term.coefficient, parameters, -kInfinity, term.place, "value");
-    check_range(term.delay, parameters, 0, term.delay_place, "delay");
-  }
 }
 
 Model transposed(Model model) {

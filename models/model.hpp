@@ -57,9 +57,6 @@ Model bind_fixed(const Model& model, const ParameterSet& parameters);
 /// form, sum of f_i(w) A_i, with as few f_i as the expressions reveal.
 Model gather_terms(const Model& model);
 
-/// Throws InputError if at some point a coefficient is not finite or a delay is negative.
-void check_values(const Model& model, const ParameterSet& parameters);
-
 /// The model with every matrix transposed. It must hold all its rows.
 Model transposed(Model model);
 

@@ -27,6 +27,14 @@ void ParameterSet::set_design(std::span<const double> design) {
   for (std::size_t i = 0; i < design.size(); ++i) values_[design_[i].parameter] = design[i];
 }
 
+void ParameterSet::set_aside(std::vector<bool> flags) {
+  aside_ = std::move(flags);
+  // Methods start from the centre, so its stand-in should be near it.
+  stand_in_ = centre();
+  for (Index tried = 1; tried < size_ && is_set_aside(stand_in_); ++tried)
+    stand_in_ = (stand_in_ + 1) % size_;
+}
+
 std::vector<std::optional<double>> ParameterSet::fixed() const {
   std::vector<std::optional<double>> values(values_.begin(), values_.end());
   for (const int parameter : varying()) values[parameter].reset();
@@ -44,6 +52,7 @@ std::vector<int> ParameterSet::varying() const {
 }
 
 void ParameterSet::values_at(Index point, std::vector<double>& values) const {
+  if (is_set_aside(point)) point = stand_in_;
   values = values_;
   for (auto axis = axes_.rbegin(); axis != axes_.rend(); ++axis) {
     axis->write(point % axis->size(), values);

@@ -22,6 +22,7 @@ class ParameterSet {
     bool is_sample = false;
 
     [[nodiscard]] Index size() const { return std::ssize(columns.front()); }
+    [[nodiscard]] bool is_swept() const { return path.empty(); }
     [[nodiscard]] Index along_path(Index step) const { return path.empty() ? step : path[step]; }
     void write(Index position, std::span<double> values) const;
   };
@@ -41,6 +42,11 @@ class ParameterSet {
   void hold_design() { design_.clear(); }
   /// A value for each design variable.
   void set_design(std::span<const double> design);
+  /// Makes the flagged points take the values of one that is not, so that no method meets a model
+  /// that is undefined. No flags undo this.
+  void set_aside(std::vector<bool> flags);
+  [[nodiscard]] bool has_set_aside() const { return !aside_.empty(); }
+  [[nodiscard]] bool is_set_aside(Index point) const { return has_set_aside() && aside_[point]; }
 
   [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
   [[nodiscard]] const std::vector<Axis>& axes() const { return axes_; }
@@ -71,6 +77,8 @@ class ParameterSet {
   std::vector<Axis> axes_;
   std::vector<DesignVariable> design_;
   Index size_ = 1;
+  std::vector<bool> aside_;
+  Index stand_in_ = 0;
 };
 
 /// `count` values from `first` to `last`, both exact, evenly spaced or evenly in the logarithm.

@@ -1,46 +1,41 @@
 #include "models/product_form.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace rightmost::detail {
 namespace {
 
 using Op = Expression::Op;
 
-void gather_factors(const Expression& expression, bool inverted, Product& product) {
-  const Op op = expression.op();
-  if (const auto value = expression.constant()) {
-    product.scale = inverted ? product.scale / *value : product.scale * *value;
-  } else if (op == Op::negate) {
-    product.scale = -product.scale;
-    gather_factors(expression.operands()[0], inverted, product);
-  } else if (op == Op::multiply || op == Op::divide) {
-    const auto operands = expression.operands();
-    gather_factors(operands[0], inverted, product);
-    gather_factors(operands[1], inverted != (op == Op::divide), product);
-  } else {
-    product.factors.push_back(inverted ? Expression::apply(Op::divide, Expression(1), expression)
-                                       : expression);
-  }
-}
-
-void gather_summands(const Expression& expression, double scale, std::vector<Product>& sum) {
-  const Op op = expression.op();
-  if (op == Op::add || op == Op::subtract) {
-    const auto operands = expression.operands();
-    gather_summands(operands[0], scale, sum);
-    gather_summands(operands[1], op == Op::add ? scale : -scale, sum);
-    return;
-  }
+// Both keep a stack of their own, since a chain of operations can be thousands long.
+Product product_of(const Expression& whole, double scale) {
   Product product{scale, {}};
-  gather_factors(expression, false, product);
-  if (product.factors.size() == 1 &&
-      (product.factors[0].op() == Op::add || product.factors[0].op() == Op::subtract)) {
-    gather_summands(product.factors[0], product.scale, sum);
-    return;
+  std::vector<std::pair<Expression, bool>> waiting{{whole, false}};
+  while (!waiting.empty()) {
+    const auto [expression, inverted] = std::move(waiting.back());
+    waiting.pop_back();
+    const Op op = expression.op();
+    if (const auto value = expression.constant()) {
+      product.scale = inverted ? product.scale / *value : product.scale * *value;
+    } else if (op == Op::negate) {
+      product.scale = -product.scale;
+      waiting.emplace_back(std::move(expression.operands()[0]), inverted);
+    } else if (op == Op::multiply || op == Op::divide) {
+      auto operands = expression.operands();
+      waiting.emplace_back(std::move(operands[1]), inverted != (op == Op::divide));
+      waiting.emplace_back(std::move(operands[0]), inverted);
+    } else {
+      product.factors.push_back(inverted ? Expression::apply(Op::divide, Expression(1), expression)
+                                         : expression);
+    }
   }
   std::sort(product.factors.begin(), product.factors.end());
-  sum.push_back(std::move(product));
+  return product;
+}
+
+bool is_sum(const Expression& expression) {
+  return expression.op() == Op::add || expression.op() == Op::subtract;
 }
 
 }  // namespace
@@ -53,7 +48,21 @@ Expression Product::shape() const {
 
 std::vector<Product> sum_of_products(const Expression& expression) {
   std::vector<Product> sum;
-  gather_summands(expression, 1, sum);
+  std::vector<std::pair<Expression, double>> waiting{{expression, 1}};
+  while (!waiting.empty()) {
+    const auto [summand, scale] = std::move(waiting.back());
+    waiting.pop_back();
+    if (is_sum(summand)) {
+      auto operands = summand.operands();
+      waiting.emplace_back(std::move(operands[1]), summand.op() == Op::add ? scale : -scale);
+      waiting.emplace_back(std::move(operands[0]), scale);
+    } else if (Product product = product_of(summand, scale);
+               product.factors.size() == 1 && is_sum(product.factors[0])) {
+      waiting.emplace_back(std::move(product.factors[0]), product.scale);
+    } else {
+      sum.push_back(std::move(product));
+    }
+  }
   return sum;
 }
 

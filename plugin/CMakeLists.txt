@@ -5,9 +5,11 @@ rightmost_add_layer(plugin
   evaluator.cpp
   map.cpp
   output/atomic_file.cpp
-  output/chart.cpp
   output/json.cpp
-  output/report.cpp
+  output/summary_text.cpp
+  report/point_charts.cpp
+  report/report.cpp
+  report/summary_charts.cpp
   run.cpp
   storage/fingerprint.cpp
   storage/stored_files.cpp
@@ -15,11 +17,23 @@ rightmost_add_layer(plugin
   study.cpp)
 target_link_libraries(rightmost_plugin
   PUBLIC rightmost_yaml
-  PRIVATE nlohmann_json::nlohmann_json)
+  PRIVATE nlohmann_json::nlohmann_json Boost::headers)
+set(page_parts style.css scales.js figure.js results.js heat_map.js curves.js grid.js marks.js main.js)
+list(TRANSFORM page_parts PREPEND report/page/)
+rightmost_embed(rightmost_plugin page_parts ${page_parts})
 set_source_files_properties(access.cpp PROPERTIES
   COMPILE_DEFINITIONS RIGHTMOST_VERSION="${PROJECT_VERSION}")
 
-add_executable(rightmost_cli cli/arguments.cpp cli/commands.cpp cli/main.cpp cli/process.cpp)
+add_executable(rightmost_cli
+  cli/arguments.cpp
+  cli/commands.cpp
+  cli/examples.cpp
+  cli/main.cpp
+  cli/outputs.cpp
+  cli/process.cpp
+  cli/progress_bar.cpp)
+file(GLOB studies CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/yaml/studies/*.yaml)
+rightmost_embed(rightmost_cli studies ${studies})
 target_link_libraries(rightmost_cli PRIVATE rightmost_plugin CLI11::CLI11 MPI::MPI_CXX)
 set_target_properties(rightmost_cli PROPERTIES OUTPUT_NAME rightmost)
 add_dependencies(rightmost_cli rightmost_multigrid)
@@ -47,12 +61,5 @@ if(SKBUILD)
   add_subdirectory(python)
 endif()
 
-include(CMakePackageConfigHelpers)
-set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/rightmost)
-write_basic_package_version_file(rightmostConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 install(TARGETS rightmost_cli)
 install(TARGETS rightmost EXPORT rightmost)
-install(EXPORT rightmost NAMESPACE rightmost:: FILE rightmostConfig.cmake
-        DESTINATION ${package_folder})
-install(FILES ${CMAKE_CURRENT_BINARY_DIR}/rightmostConfigVersion.cmake DESTINATION ${package_folder})
-install(FILES octave/rightmost.c DESTINATION ${CMAKE_INSTALL_DATADIR}/rightmost/octave)

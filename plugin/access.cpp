@@ -19,12 +19,15 @@ Subspace Access::make_subspace(SubspaceData data) {
   return subspace;
 }
 
-Map Access::make_map(ParameterSet parameters, MapState state, std::optional<Subspace> subspace) {
+Map Access::make_map(const Problem& problem, MapState state, std::optional<Subspace> subspace) {
+  ParameterSet parameters = problem.parameters;
+  parameters.set_aside({});
   std::vector<std::string> names;
   for (const int parameter : parameters.varying()) names.push_back(parameters.names()[parameter]);
   Map map;
-  map.data_ = std::make_shared<const MapData>(
-      MapData{std::move(parameters), std::move(names), std::move(state), std::move(subspace)});
+  map.data_ = std::make_shared<const MapData>(MapData{
+      std::move(parameters), std::move(names), problem.target.kind == Target::Kind::rightmost,
+      std::move(state), std::move(subspace)});
   return map;
 }
 

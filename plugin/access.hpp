@@ -8,6 +8,7 @@
 
 #include "rightmost/map.hpp"
 #include "solvers/parallel.hpp"
+#include "solvers/problem.hpp"
 
 namespace rightmost::detail {
 
@@ -24,6 +25,8 @@ struct SubspaceData {
 struct MapData {
   ParameterSet parameters;
   std::vector<std::string> varying_names;
+  /// Whether `real` is the spectral abscissa, so that its sign says what is stable.
+  bool shows_stability = true;
   MapState state;
   std::optional<Subspace> subspace;
 };
@@ -34,7 +37,7 @@ struct Access {
   static const SubspaceData& data(const Subspace& subspace) { return *subspace.data_; }
   static const MapData& data(const Map& map) { return *map.data_; }
   static Subspace make_subspace(SubspaceData data);
-  static Map make_map(ParameterSet parameters, MapState state,
+  static Map make_map(const Problem& problem, MapState state,
                       std::optional<Subspace> subspace = {});
 };
 

@@ -10,6 +10,7 @@
 #include "solvers/all_roots.hpp"
 #include "solvers/design/bfgs.hpp"
 #include "solvers/design/design_evaluator.hpp"
+#include "solvers/design/spectra.hpp"
 #include "yaml/study_reader.hpp"
 
 namespace rightmost {
@@ -72,7 +73,7 @@ class EvaluatorState {
     MapState state = for_map().map(design, make_execution(options));
     state.summary.warnings.insert(state.summary.warnings.begin(), study.notes.begin(),
                                   study.notes.end());
-    return Access::make_map(for_map().solver().problem().parameters, std::move(state));
+    return Access::make_map(for_map().solver().problem(), std::move(state));
   }
 
   /// How many starts without a gain to try: fewer where an evaluation costs more.
@@ -157,19 +158,20 @@ Optimum Evaluator::optimize() {
   }
 
   const detail::Execution execution = detail::make_execution(state_->options);
-  std::int64_t evaluations = 0;
+  std::vector<double> history;
   detail::Minimum minimum{{first, detail::kInfinity, {}}, 0};
   const auto trial_at = [&](const Vector& x) -> detail::Trial {
-    ++evaluations;
+    history.push_back(detail::kInfinity);
     try {
       const Evaluation found = state_->evaluate({x.begin(), x.end()}, execution);
       detail::Trial trial{x, found.objective,
                           Eigen::Map<const Vector>(found.gradient.data(), count)};
+      history.back() = trial.value;
       if (trial.value < minimum.best.value) minimum.best = trial;
       return trial;
     } catch (const InputError&) {
       // A step may leave the region where the model is defined; the start may not.
-      if (evaluations == 1) throw;
+      if (history.size() == 1) throw;
       return {x, detail::kInfinity, Vector::Zero(count)};
     }
   };
@@ -189,10 +191,16 @@ Optimum Evaluator::optimize() {
   strict.problem.options.verify = true;
   strict.problem.parameters.set_design(design);
   detail::EvaluatorState fresh(std::move(strict), final_options);
-  Optimum optimum{
-      variables(),       design,      fresh.evaluate(design, detail::make_execution(final_options)),
-      fresh.map(design), evaluations, minimum.iterations,
-      minimum.starts};
+  Optimum optimum{variables(),
+                  design,
+                  fresh.evaluate(design, detail::make_execution(final_options)),
+                  fresh.map(design),
+                  std::ssize(history),
+                  minimum.iterations,
+                  minimum.starts};
+  optimum.history = std::move(history);
+  std::tie(optimum.roots_before, optimum.roots_after) = detail::compare_spectra(
+      fresh.for_objective(), start(), design, detail::make_execution(final_options));
   optimum.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
   return optimum;
 }

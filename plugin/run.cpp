@@ -58,7 +58,7 @@ class MapRun {
       fail_unfinished_points();
     }
     return Access::make_map(
-        solver_->problem().parameters, std::move(state_),
+        solver_->problem(), std::move(state_),
         options_->keep_subspace ? std::optional(Access::make_subspace(subspace())) : std::nullopt);
   }
 
@@ -144,7 +144,9 @@ Description check(const Study& study) {
   for (const auto& variable : parameters.design())
     description.design.push_back(parameters.names()[variable.parameter]);
   parameters.hold_design();
-  description.method = name_of(detail::MapSolver(std::move(compiled.problem), {}).method());
+  const detail::MapSolver solver(std::move(compiled.problem), {});
+  description.method = name_of(solver.method());
+  if (!solver.why_undefined().empty()) description.notes.push_back(solver.why_undefined());
   return description;
 }
 

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "models/expression_parser.hpp"
+#include "models/limits.hpp"
 #include "rightmost/error.hpp"
 #include "yaml/document.hpp"
 
@@ -18,8 +19,7 @@ std::string yaml_string(const std::string& text) {
 }
 
 void check_shape(std::int64_t rows, std::int64_t columns) {
-  constexpr std::int64_t kLargest = 1'000'000'000;
-  if (rows < 1 || columns < 1 || rows > kLargest || columns > kLargest) {
+  if (rows < 1 || columns < 1 || rows > detail::kMostStates || columns > detail::kMostStates) {
     throw InputError("", fmt::format("a matrix cannot be {} x {}", rows, columns));
   }
 }

@@ -7,6 +7,7 @@ rightmost_add_layer(solvers
   design/eigenvector_space.cpp
   design/sensitivity.cpp
   design/sparse_sensitivity.cpp
+  design/spectra.cpp
   linear/amesos2.cpp
   linear/approximate_inverses.cpp
   linear/belos.cpp

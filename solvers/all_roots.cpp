@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "models/undefined_points.hpp"
 #include "rightmost/error.hpp"
 #include "solvers/parallel.hpp"
 #include "solvers/roots/root_finder.hpp"
@@ -12,7 +13,7 @@ std::vector<CharacteristicRoot> all_roots(const Problem& problem, Index point, d
   if (!std::isfinite(line))
     throw InputError("", "the line that roots are to lie right of must be finite");
   const ParameterSet single = problem.parameters.only(point);
-  check_values(problem.model, single);
+  find_undefined_points(problem.model, single);
   const PreparedModel model(bind_fixed(problem.model, single));
   if (!model.is_countable()) {
     throw InputError(problem.model.place,

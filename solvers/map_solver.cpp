@@ -5,6 +5,7 @@
 #include <chrono>
 
 #include "models/balancing.hpp"
+#include "models/undefined_points.hpp"
 #include "rightmost/error.hpp"
 #include "solvers/methods/choose_method.hpp"
 #include "solvers/methods/pointwise.hpp"
@@ -15,8 +16,16 @@
 namespace rightmost::detail {
 namespace {
 
-Problem bound(Problem problem, std::vector<double>& state_logs) {
-  check_values(problem.model, problem.parameters);
+/// Returns the reason, if any point is set aside.
+std::string set_undefined_aside(Problem& problem) {
+  problem.parameters.set_aside({});
+  UndefinedPoints undefined = find_undefined_points(problem.model, problem.parameters);
+  problem.parameters.set_aside(std::move(undefined.flags));
+  return undefined.reason;
+}
+
+Problem bound(Problem problem, std::vector<double>& state_logs, std::string& why_undefined) {
+  why_undefined = set_undefined_aside(problem);
   problem.model = bind_fixed(problem.model, problem.parameters);
   if (problem.model.size > 8 && problem.model.kind != ModelKind::quasipolynomial) {
     state_logs =
@@ -33,14 +42,16 @@ std::unique_ptr<PreparedModel> prepare_roots(const Model& model) {
 
 void explain_failures(const Problem& problem, const PreparedModel* roots, MapState& map) {
   for (Index point = 0; point < std::ssize(map.points) && roots != nullptr; ++point) {
-    if (!map.has(point, kIllPosed)) continue;
+    if (!map.has(point, kIllPosed) || problem.parameters.is_set_aside(point)) continue;
     map.summary.warnings.push_back(
         fmt::format("the model is ill-posed at {}: {}", problem.parameters.describe(point),
                     why_ill_posed(*roots, problem.parameters.values_at(point))));
     break;
   }
   for (Index point = 0; point < std::ssize(map.points); ++point) {
-    if (map.points[point].status != Status::failed || map.has(point, kIllPosed)) continue;
+    if (map.points[point].status != Status::failed || map.has(point, kIllPosed) ||
+        problem.parameters.is_set_aside(point))
+      continue;
     map.summary.warnings.push_back(fmt::format(
         "{}, first at {}",
         map.has(point, kCounted)
@@ -54,7 +65,7 @@ void explain_failures(const Problem& problem, const PreparedModel* roots, MapSta
 }  // namespace
 
 MapSolver::MapSolver(Problem problem, const Communicator& ranks)
-    : problem_(bound(std::move(problem), state_logs_)),
+    : problem_(bound(std::move(problem), state_logs_, why_undefined_)),
       ranks_(ranks),
       roots_(prepare_roots(problem_.model)),
       method_(choose_method(problem_, roots_.get())) {}
@@ -82,7 +93,7 @@ SharedSpaceMethod& MapSolver::sparse() {
 
 void MapSolver::set_design(std::span<const double> design) {
   problem_.parameters.set_design(design);
-  check_values(problem_.model, problem_.parameters);
+  why_undefined_ = set_undefined_aside(problem_);
 }
 
 void MapSolver::answer_points(const Execution& execution, MapState& map) {
@@ -106,6 +117,7 @@ void MapSolver::solve(const Execution& execution, MapState& map) {
   if (!verify) {
     for (PointResult& point : map.points) point.status = std::max(point.status, Status::converged);
   }
+  if (!why_undefined_.empty()) map.summary.warnings.push_back(why_undefined_);
   explain_failures(problem_, roots(), map);
   summarize(problem_.parameters, map);
   map.summary.seconds =
@@ -138,6 +150,10 @@ void summarize(const ParameterSet& parameters, MapState& map) {
   summary.points = std::ssize(map.points);
   summary.verified = summary.converged = summary.failed = summary.repaired = 0;
   for (Index point = 0; point < summary.points; ++point) {
+    if (parameters.is_set_aside(point)) {
+      map.points[point] = {};
+      map.set(point, kRepaired, false);
+    }
     const Status status = map.points[point].status;
     ++(status == Status::verified
            ? summary.verified

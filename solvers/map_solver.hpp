@@ -33,7 +33,9 @@ class MapSolver {
   /// The ranks that share the rows of long vectors.
   [[nodiscard]] Communicator row_ranks() const;
 
-  /// Throws InputError if a coefficient is not finite or a delay is negative at this design.
+  /// Why some points will fail; empty if the model is defined at all.
+  [[nodiscard]] const std::string& why_undefined() const { return why_undefined_; }
+  /// Throws InputError if at this design no point is defined, or a delay is negative.
   void set_design(std::span<const double> design);
 
   /// Completes `map`. If the run is cancelled, the map keeps what was finished.
@@ -55,6 +57,7 @@ class MapSolver {
   void answer_points(const Execution& execution, MapState& map);
 
   std::vector<double> state_logs_;
+  std::string why_undefined_;
   Problem problem_;
   Communicator ranks_;
   std::unique_ptr<PreparedModel> roots_;
@@ -62,7 +65,7 @@ class MapSolver {
   std::unique_ptr<SharedSpaceMethod> sparse_;
 };
 
-/// Fills in the counts and the statistics of the summary from the points.
+/// Fails the points that are set aside, and fills in the counts and statistics of the summary.
 void summarize(const ParameterSet& parameters, MapState& map);
 
 }  // namespace rightmost::detail

@@ -63,9 +63,9 @@ inline constexpr double kPaperResidualCompression = 1e-3 / (2 + 1e-3);
 
 struct SolverOptions {
   Method method = Method::automatic;
-  /// Where the method and the shift were written, for messages.
+  /// Where the method and the nodes were written, for messages.
   std::string method_place;
-  std::string shift_place;
+  std::string nodes_place;
   std::optional<int> nodes;
   double tolerance = 1e-9;
   std::optional<int> max_subspace;

@@ -17,9 +17,11 @@ add_executable(rightmost_tests
   solvers/roots_test.cpp
   solvers/tensor_train_test.cpp
   solvers/track_test.cpp
+  solvers/undefined_points_test.cpp
   support/collocation.cpp
   support/helpers.cpp
   yaml/data_files_test.cpp
+  yaml/limits_test.cpp
   yaml/study_test.cpp)
 target_include_directories(rightmost_tests PRIVATE .)
 target_compile_definitions(rightmost_tests PRIVATE RIGHTMOST_SOURCE_DIR="${PROJECT_SOURCE_DIR}")

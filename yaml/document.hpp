@@ -1,30 +1,15 @@
 #pragma once
 
 #include <filesystem>
-#include <functional>
 #include <map>
 #include <set>
-#include <span>
 #include <string>
 
-#include "models/sparse_matrix.hpp"
+#include "yaml/files/stored_matrix.hpp"
+#include "yaml/named_function.hpp"
 #include "yaml/node.hpp"
 
 namespace rightmost::detail {
-
-/// A matrix of any shape, from a file or from the caller.
-struct StoredMatrix {
-  int rows = 0;
-  int columns = 0;
-  std::vector<SparseMatrix::Entry> entries;
-};
-
-/// A coefficient that the caller computes from some of the parameters.
-struct NamedFunction {
-  std::vector<std::string> arguments;
-  /// Gives the value, and writes a derivative for each argument unless that span is empty.
-  std::function<double(std::span<const double>, std::span<double>)> evaluate;
-};
 
 /// A study before it is checked: its text as a tree, and what the caller has defined for it.
 struct Document {

@@ -2,9 +2,11 @@
 
 #include <fmt/core.h>
 
+#include "models/limits.hpp"
 #include "yaml/matrix_reader.hpp"
 #include "yaml/numbers.hpp"
 #include "yaml/parameter_reader.hpp"
+#include "yaml/pasted_matrix.hpp"
 
 namespace rightmost::detail {
 namespace {
@@ -70,6 +72,11 @@ Expression read_controller_entry(const Node* entry, char letter, int row, int co
 Gain read_controller_matrix(const Node& controller, char letter, int rows, int columns,
                             Scope& scope) {
   const Node* matrix = controller.find(std::string(1, letter));
+  const auto pasted = matrix == nullptr ? std::nullopt : pasted_rows(*matrix);
+  if (pasted) matrix = &*pasted;
+  if (Index{rows} * columns > kMostControllerEntries)
+    controller.fail(fmt::format("the controller's {} is {} x {}; the limit is {} entries", letter,
+                                rows, columns, kMostControllerEntries));
   const auto has_length = [](const Node& node, int length) {
     return node.kind == Node::Kind::list && std::ssize(node.items) == length;
   };
@@ -97,8 +104,10 @@ StateSpace read_controller(const Node& node, int inputs, int outputs, Scope& sco
   const Node* given = node.find("order");
   const Node* dynamics = node.find("A");
   const auto order = static_cast<int>(
-      given != nullptr ? read_integer(*given, scope.constants, 0, kHighestOrder, "order")
-                       : (dynamics == nullptr ? 0 : std::ssize(dynamics->items)));
+      given != nullptr
+          ? read_integer(*given, scope.constants, 0, kHighestOrder, "order")
+          : (dynamics == nullptr ? 0
+                                 : std::ssize(pasted_rows(*dynamics).value_or(*dynamics).items)));
   if (order == 0) node.allow_keys({"order", "D", "delay"}, "a controller of order 0");
   StateSpace controller;
   controller.a = read_controller_matrix(node, 'A', order, order, scope);

@@ -2,11 +2,15 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <functional>
 #include <map>
 #include <utility>
 
-#include "yaml/matrix_market.hpp"
+#include "models/limits.hpp"
+#include "yaml/files/matrix_file.hpp"
 #include "yaml/numbers.hpp"
+#include "yaml/pasted_matrix.hpp"
 
 namespace rightmost::detail {
 namespace {
@@ -36,14 +40,20 @@ class GainBuilder {
   std::map<Expression, std::size_t> slots_;
 };
 
+const char* comma_hint(const Node& row, const Node& other) {
+  const std::vector<Node>& longer = (row.items.size() > other.items.size() ? row : other).items;
+  const auto tight = std::adjacent_find(longer.begin(), longer.end(), std::mem_fn(&Node::touches));
+  return tight == longer.end() ? "" : "; a comma ends an entry, and the decimal mark is '.'";
+}
+
 Gain read_rows(const Node& node, const Scope& scope) {
   const std::vector<Node>& rows = node.list("a matrix");
   for (const Node& row : rows) {
     if (row.kind != Node::Kind::list)
       row.fail("a matrix is a list of rows, as in [[1, 2], [3, 4]]");
     if (row.list("a row").size() != rows[0].items.size()) {
-      row.fail(fmt::format("the matrix is ragged: this row has {} entries, and the first has {}",
-                           row.items.size(), rows[0].items.size()));
+      row.fail(fmt::format("the matrix is ragged: this row has {} entries, and the first has {}{}",
+                           row.items.size(), rows[0].items.size(), comma_hint(row, rows[0])));
     }
   }
   GainBuilder builder(static_cast<int>(rows.size()), static_cast<int>(rows[0].items.size()), scope);
@@ -54,9 +64,9 @@ Gain read_rows(const Node& node, const Scope& scope) {
 }
 
 Gain read_entries(const Node& term, const Scope& scope) {
-  constexpr Index kLargest = 100'000'000;
   const auto size =
-      static_cast<int>(read_integer(term.require("size"), scope.constants, 1, kLargest, "size"));
+      static_cast<int>(read_integer(term.require("size"), scope.constants, 1, kMostStates, "size"));
+  require_states(size, term.require("size").place(), "a matrix");
   const Node& entries = term.require("entries");
   if (entries.kind != Node::Kind::list)
     entries.fail("entries must be a list of [row, column, value]");
@@ -72,12 +82,19 @@ Gain read_entries(const Node& term, const Scope& scope) {
   return builder.take();
 }
 
+Gain flipped(Gain gain) {
+  std::swap(gain.rows, gain.columns);
+  for (Term& term : gain.terms) term.matrix = term.matrix.transposed();
+  return gain;
+}
+
 Gain read_vector(const Node& node, const Scope& scope) {
-  if (node.kind == Node::Kind::scalar) {
+  if (node.kind == Node::Kind::scalar || pasted_rows(node)) {
     Gain stored = read_matrix(node, scope);
-    if (stored.columns != 1)
-      node.fail(fmt::format("a vector has one column, and this matrix has {}", stored.columns));
-    return stored;
+    if (stored.rows != 1 && stored.columns != 1)
+      node.fail(fmt::format("a vector has one row or one column, and this is {} x {}", stored.rows,
+                            stored.columns));
+    return stored.columns == 1 ? stored : flipped(std::move(stored));
   }
   const std::vector<Node>& items = node.list("a vector");
   GainBuilder builder(static_cast<int>(items.size()), 1, scope);
@@ -87,15 +104,13 @@ Gain read_vector(const Node& node, const Scope& scope) {
 
 Gain read_outer_product(const Node& term, const Scope& scope) {
   const Gain u = read_vector(term.require("u"), scope);
-  Gain q = read_vector(term.require("q"), scope);
-  std::swap(q.rows, q.columns);
-  for (Term& part : q.terms) part.matrix = part.matrix.transposed();
-  return u * q;
+  return u * flipped(read_vector(term.require("q"), scope));
 }
 
 }  // namespace
 
 Gain read_matrix(const Node& node, const Scope& scope) {
+  if (const auto rows = pasted_rows(node)) return read_rows(*rows, scope);
   if (node.kind != Node::Kind::scalar) return read_rows(node, scope);
   const auto defined = scope.document.matrices.find(node.text);
   const bool is_defined = defined != scope.document.matrices.end();
@@ -106,7 +121,10 @@ Gain read_matrix(const Node& node, const Scope& scope) {
     node.fail(fmt::format("a matrix is a list of rows or a file name; for a scalar write [[{}]]",
                           node.text));
   }
-  StoredMatrix stored = is_defined ? *defined->second : read_matrix_market(path, node.place());
+  StoredMatrix stored =
+      is_defined ? *defined->second
+                 : read_matrix_file(scope.document.folder, FileReference(node.text), node.place());
+  require_states(std::max(stored.rows, stored.columns), node.place(), "a matrix");
   return {stored.rows,
           stored.columns,
           {{{0, std::move(stored.entries)},

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "models/limits.hpp"
 #include "models/pde_models.hpp"
 #include "models/quasipolynomial.hpp"
 #include "rightmost/error.hpp"
@@ -85,10 +86,20 @@ Model read_quasipolynomial(const Node& node, const Scope& scope) {
   return companion_model(monomials, node.place());
 }
 
-int read_grid(const Node& node, const Scope& scope) {
-  constexpr Index kLargestGrid = 30'000;
-  return static_cast<int>(
-      read_integer(node.require("grid"), scope.constants, 1, kLargestGrid, "grid"));
+struct Grid {
+  int side;
+  std::optional<RowRange> rows;
+};
+
+Grid read_grid(const Node& model, const Scope& scope, const RowChoice& rows_to_build) {
+  const Node& node = model.require("grid");
+  const Index side =
+      read_integer(node, scope.constants, 1, static_cast<Index>(std::sqrt(kMostStates)), "grid");
+  const auto rows = rows_to_build(side * side);
+  const auto states = static_cast<double>(side * side);
+  require_states(states, node.place(), "a model",
+                 rows ? static_cast<double>(rows->size()) / states : 1);
+  return {static_cast<int>(side), rows};
 }
 
 }  // namespace
@@ -106,20 +117,20 @@ Model read_model(const Node& node, Scope& scope, const RowChoice& rows_to_build)
   if (kind.text == "convection-diffusion") {
     node.allow_keys({"kind", "grid", "c1", "c2", "d11", "d22", "d12"},
                     "a convection-diffusion model");
-    const int grid = read_grid(node, scope);
+    const auto [grid, rows] = read_grid(node, scope, rows_to_build);
     return discretize(
         ConvectionDiffusion{grid, coefficient("c1", 0), coefficient("c2", 0), coefficient("d11", 1),
                             coefficient("d22", 1), coefficient("d12", 0)},
-        node.place(), rows_to_build(Index{grid} * grid));
+        node.place(), rows);
   }
   if (kind.text == "delayed-diffusion") {
     node.allow_keys({"kind", "grid", "diffusion", "reaction", "feedback", "delay"},
                     "a delayed-diffusion model");
-    const int grid = read_grid(node, scope);
+    const auto [grid, rows] = read_grid(node, scope, rows_to_build);
     return discretize(
         DelayedDiffusion{grid, coefficient("diffusion", 1), coefficient("reaction", 0),
                          coefficient("feedback", 0), coefficient("delay", 1)},
-        node.place(), rows_to_build(Index{grid} * grid));
+        node.place(), rows);
   }
   if (kind.text == "quasipolynomial") return read_quasipolynomial(node, scope);
   if (kind.text == "closed-loop") return read_closed_loop(node, scope);

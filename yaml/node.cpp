@@ -4,47 +4,23 @@
 
 #include <algorithm>
 #include <cctype>
-#include <numeric>
 
 #include "rightmost/error.hpp"
 
 namespace rightmost::detail {
-namespace {
-
-std::size_t edit_distance(std::string_view a, std::string_view b) {
-  std::vector<std::size_t> row(b.size() + 1);
-  std::iota(row.begin(), row.end(), 0);
-  for (const unsigned char letter : a) {
-    std::size_t diagonal = row[0]++;
-    for (std::size_t j = 0; j < b.size(); ++j) {
-      const bool same = std::tolower(letter) == std::tolower(static_cast<unsigned char>(b[j]));
-      const std::size_t best = std::min({row[j] + 1, row[j + 1] + 1, diagonal + (same ? 0 : 1)});
-      diagonal = row[j + 1];
-      row[j + 1] = best;
-    }
-  }
-  return row.back();
-}
-
-}  // namespace
-
-std::string suggestions(std::string_view word, const std::vector<std::string_view>& choices) {
-  if (choices.empty()) return "";
-  const auto closest = *std::min_element(choices.begin(), choices.end(), [&](auto a, auto b) {
-    return edit_distance(word, a) < edit_distance(word, b);
-  });
-  const bool close = edit_distance(word, closest) <= std::min<std::size_t>(2, word.size() / 2);
-  return fmt::format("{} (known: {})", close ? fmt::format("; did you mean '{}'?", closest) : "",
-                     fmt::join(choices, ", "));
-}
 
 std::string Node::place(std::size_t offset) const {
   if (!source) return "";
-  if (line == 0) return *source;
+  if (!has_place) return *source;
   return fmt::format("{}:{}:{}", *source, line, static_cast<std::size_t>(column) + offset);
 }
 
 void Node::fail(const std::string& cause) const { throw InputError(place(), cause); }
+
+bool Node::touches(const Node& next) const {
+  return kind == Kind::scalar && !quoted && !next.quoted && next.line == line &&
+         next.column == column + std::ssize(text) + 1;
+}
 
 const Node* Node::find(std::string_view key) const {
   for (std::size_t i = 0; i < keys.size(); ++i) {
@@ -55,8 +31,13 @@ const Node* Node::find(std::string_view key) const {
 
 const Node& Node::require(std::string_view key) const {
   const Node* value = find(key);
-  if (value == nullptr) fail(fmt::format("the key '{}' is missing", key));
-  return *value;
+  if (value != nullptr) return *value;
+  for (const Node& other : keys) {
+    if (are_alike(other.text, key))
+      other.fail(
+          fmt::format("a key is missing; did you mean '{}' instead of '{}'?", key, other.text));
+  }
+  fail(fmt::format("the key '{}' is missing", key));
 }
 
 void Node::allow_keys(std::initializer_list<std::string_view> allowed,
@@ -66,10 +47,11 @@ void Node::allow_keys(std::initializer_list<std::string_view> allowed,
   }
   for (const Node& key : keys) {
     if (std::find(allowed.begin(), allowed.end(), key.text) != allowed.end()) continue;
-    const bool glued = key.text.find(':') != std::string::npos;
-    key.fail(
-        fmt::format("unknown key '{}' in {}{}", key.text, what,
-                    glued ? "; a colon needs a space after it" : suggestions(key.text, allowed)));
+    std::string hint = suggestions(key.text, allowed);
+    if (key.text.find(':') != std::string::npos) hint = "; a colon needs a space after it";
+    if (std::isdigit(static_cast<unsigned char>(key.text[0])) != 0)
+      hint = "; a comma ends a value, and the decimal mark is '.'";
+    key.fail(fmt::format("unknown key '{}' in {}{}", excerpt(key.text), what, hint));
   }
 }
 
@@ -83,7 +65,7 @@ std::size_t Node::choice(const std::vector<std::string_view>& choices,
                          std::string_view what) const {
   const auto found = std::find(choices.begin(), choices.end(), text);
   if (found == choices.end())
-    fail(fmt::format("unknown {} '{}'{}", what, text, suggestions(text, choices)));
+    fail(fmt::format("unknown {} '{}'{}", what, excerpt(text), suggestions(text, choices)));
   return static_cast<std::size_t>(found - choices.begin());
 }
 
@@ -93,7 +75,7 @@ bool Node::boolean() const {
                  [](unsigned char c) { return std::tolower(c); });
   if (word == "true" || word == "yes" || word == "on") return true;
   if (word == "false" || word == "no" || word == "off") return false;
-  fail(fmt::format("expected true or false, not '{}'", text));
+  fail(fmt::format("expected true or false, not '{}'", excerpt(text)));
 }
 
 }  // namespace rightmost::detail

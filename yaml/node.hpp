@@ -6,6 +6,8 @@
 #include <string_view>
 #include <vector>
 
+#include "models/wording.hpp"
+
 namespace rightmost::detail {
 
 /// A piece of a study as it was written, which knows where.
@@ -19,14 +21,18 @@ struct Node {
   std::vector<Node> items;
   std::vector<Node> keys;
 
-  /// A file, or the description of a change such as "--set K=1", which has no lines.
+  /// A file, or the description of a change such as "--set K=1", whose lines go unnamed.
   std::shared_ptr<const std::string> source;
+  bool has_place = false;
   int line = 0;
   int column = 0;
 
   [[nodiscard]] std::string place(std::size_t offset = 0) const;
   /// Throws InputError at this place.
   [[noreturn]] void fail(const std::string& cause) const;
+
+  /// Whether nothing but a comma stands between this scalar and the next entry of its list.
+  [[nodiscard]] bool touches(const Node& next) const;
 
   /// Null if this is no map or lacks the key.
   [[nodiscard]] const Node* find(std::string_view key) const;
@@ -40,8 +46,5 @@ struct Node {
                                    std::string_view what) const;
   [[nodiscard]] bool boolean() const;
 };
-
-/// "; did you mean ...?" if a choice is close to `word`, then the list of all.
-std::string suggestions(std::string_view word, const std::vector<std::string_view>& choices);
 
 }  // namespace rightmost::detail

@@ -6,6 +6,7 @@
 #include <cctype>
 
 #include "rightmost/error.hpp"
+#include "yaml/pasted_matrix.hpp"
 
 namespace rightmost::detail {
 
@@ -15,6 +16,12 @@ Expression read_expression(const Node& node, const Symbols& symbols) {
                   ? "a number or an expression is missing here"
                   : "expected a number or an expression, not a list or a map");
   }
+  if (are_numbers_in_a_row(node.text)) {
+    node.fail(
+        fmt::format("'{}' looks like several numbers; put commas between them, or a space on "
+                    "both sides of an operator",
+                    excerpt(node.text)));
+  }
   try {
     Expression expression = parse_expression(node.text, symbols);
     if (!std::isfinite(expression.constant().value_or(0)))
@@ -22,7 +29,7 @@ Expression read_expression(const Node& node, const Symbols& symbols) {
     return expression;
   } catch (const SyntaxError& error) {
     throw InputError(node.place(error.offset() + (node.quoted ? 1 : 0)),
-                     fmt::format("{}, in '{}'", error.what(), node.text.substr(0, 80)));
+                     fmt::format("{}, in '{}'", error.what(), excerpt(node.text)));
   }
 }
 

@@ -103,6 +103,7 @@ SolverOptions read_solver_options(const Node& node, const Symbols& constants) {
     options.method_place = method->place();
   }
   options.nodes = fields.integer("nodes", 1, 5000);
+  if (options.nodes) options.nodes_place = node.require("nodes").place();
   options.tolerance = fields.fraction("tolerance").value_or(options.tolerance);
   options.max_subspace = fields.integer("max_subspace", 4, 5000);
   options.max_iterations = fields.integer("max_iterations", 1, 1'000'000'000);

@@ -6,15 +6,17 @@
 #include <numeric>
 #include <utility>
 
+#include "models/limits.hpp"
 #include "models/sampling.hpp"
 #include "rightmost/error.hpp"
+#include "yaml/files/points_file.hpp"
+#include "yaml/files/text_file.hpp"
+#include "yaml/named_function.hpp"
 #include "yaml/numbers.hpp"
-#include "yaml/points_file.hpp"
+#include "yaml/pasted_matrix.hpp"
 
 namespace rightmost::detail {
 namespace {
-
-constexpr Index kMostPoints = 1'000'000'000;
 
 int declare(const std::string& name, double value, Scope& scope) {
   const int index = scope.parameters.add(name, value);
@@ -37,6 +39,19 @@ double read_bound(const Node& node, const Symbols& constants) {
   return read_number(node, constants);
 }
 
+/// The entries of a list, which may be one row or column pasted from MATLAB.
+std::vector<Node> pasted_entries(const Node& node, std::string_view what) {
+  const auto rows = pasted_rows(node);
+  if (!rows) return node.list(what);
+  std::vector<Node> entries;
+  for (const Node& row : rows->list(what)) {
+    if (rows->items.size() > 1 && row.items.size() > 1)
+      row.fail(fmt::format("{} must be one row or one column", what));
+    entries.insert(entries.end(), row.items.begin(), row.items.end());
+  }
+  return entries;
+}
+
 double middle_of(const std::vector<double>& values) {
   return std::midpoint(*std::min_element(values.begin(), values.end()),
                        *std::max_element(values.begin(), values.end()));
@@ -57,21 +72,20 @@ class ParameterReader {
       for (std::size_t i = 0; i < list->keys.size(); ++i)
         read_parameter(list->keys[i], list->items[i]);
     }
-    draw_sample(root);
-    double count = 1;
-    for (const auto& axis : axes_) count *= static_cast<double>(axis.size());
-    if (count > kMostPoints)
-      root.require("parameters")
-          .fail(fmt::format("the grid has {:g} points; the most is {}", count, kMostPoints));
+    fill_axes(root);
     for (auto& axis : axes_) scope_.parameters.add_axis(std::move(axis));
-    for (const auto& [name, function] : scope_.document.functions) bind_function(name, function);
+    for (const auto& [name, function] : scope_.document.functions)
+      bind_function(name, function, scope_.symbols);
     return std::move(scope_);
   }
 
  private:
   void read_scattered(const Node& file) {
     if (file.kind != Node::Kind::scalar) file.fail("points must be the name of a CSV file");
-    PointsTable table = read_points_file(scope_.document.folder / file.text, file.place());
+    const std::string name = (scope_.document.folder / file.text).string();
+    const std::string text = decode_text(read_file(name, file.place()), name);
+    PointsTable table = read_points(LineReader(name, text));
+    count_points(std::ssize(table.columns[0]), file);
     ParameterSet::Axis axis{{}, std::move(table.columns), {}, false};
     for (std::size_t i = 0; i < table.names.size(); ++i) {
       axis.parameters.push_back(declare(table.names[i], middle_of(axis.columns[i]), scope_));
@@ -129,14 +143,15 @@ class ParameterReader {
     double nominal = 0;
     if (const Node* list = node.find("values")) {
       node.allow_keys({"values"}, "a parameter with a list of values");
-      for (const Node& item : list->list("values"))
+      for (const Node& item : pasted_entries(*list, "values"))
         values.push_back(read_number(item, scope_.constants));
       nominal = middle_of(values);
+      count_points(std::ssize(values), *list);
     } else {
       const double first = read_number(node.require("from"), scope_.constants);
       const double last = read_number(node.require("to"), scope_.constants);
       const Index count =
-          read_integer(node.require("points"), scope_.constants, 1, kMostPoints / 10, "points");
+          read_integer(node.require("points"), scope_.constants, 1, kMostPoints, "points");
       const Node* scale = node.find("scale");
       const bool logarithmic = scale != nullptr && scale->choice({"linear", "log"}, "scale") == 1;
       if (logarithmic && !((first > 0 && last > 0) || (first < 0 && last < 0)))
@@ -144,7 +159,8 @@ class ParameterReader {
       if (count == 1 && first != last)
         node.require("points").fail(
             "one point cannot include both ends; give a fixed value instead");
-      values = spaced_values(first, last, count, logarithmic);
+      count_points(count, node.require("points"));
+      ranges_.push_back({axes_.size(), first, last, count, logarithmic});
       nominal = spaced_values(first, last, 3, logarithmic)[1];
     }
     axes_.push_back({{declare(name, nominal, scope_)}, {std::move(values)}, {}, false});
@@ -170,59 +186,43 @@ class ParameterReader {
         declare(name, uniform ? std::midpoint(first, second) : first, scope_));
   }
 
-  void draw_sample(const Node& root) {
-    const Node* samples = root.find("samples");
-    const Index count = samples == nullptr ? 1024
-                                           : read_integer(*samples, scope_.constants, 1,
-                                                          kMostPoints / 10, "samples");
-    const std::uint64_t seed = read_seed(root);
-    if (distributions_.empty()) return;
-    ParameterSet::Axis& axis = axes_[sample_axis_];
-    axis.columns = sobol_sample(distributions_, count, seed);
-    axis.path = short_path_through(axis.columns);
+  void count_points(Index length, const Node& node) {
+    points_ *= static_cast<double>(length);
+    require_points(points_, node.place());
   }
 
-  void bind_function(const std::string& name, const NamedFunction& function) {
-    const std::string place = fmt::format("the function '{}'", name);
-    if (!is_name(name) || scope_.symbols.contains(name))
-      throw InputError(place, "that is not a free name");
-    std::vector<Expression> arguments;
-    for (const std::string& argument : function.arguments) {
-      const auto found = scope_.symbols.find(argument);
-      if (found == scope_.symbols.end())
-        throw InputError(place, fmt::format("its argument '{}' is not a parameter", argument));
-      arguments.push_back(found->second);
+  /// Comes last, so that nothing large is made for a study that is past the limit.
+  void fill_axes(const Node& root) {
+    const Node* samples = root.find("samples");
+    const Index count = samples == nullptr
+                            ? 1024
+                            : read_integer(*samples, scope_.constants, 1, kMostPoints, "samples");
+    const std::uint64_t seed = read_seed(root);
+    if (!distributions_.empty()) {
+      const Node& place = samples != nullptr ? *samples : root;
+      count_points(count, place);
+      require_memory(16 * static_cast<double>(count * std::ssize(distributions_)), place.place(),
+                     "the sample");
+      ParameterSet::Axis& axis = axes_[sample_axis_];
+      axis.columns = sobol_sample(distributions_, count, seed);
+      axis.path = short_path_through(axis.columns);
     }
-    const auto at = [arguments](std::span<const double> values) {
-      std::vector<double> point(arguments.size());
-      std::transform(arguments.begin(), arguments.end(), point.begin(),
-                     [&](const Expression& e) { return e(values); });
-      return point;
-    };
-    Expression::Callback callback{
-        [at, evaluate = function.evaluate](std::span<const double> values) {
-          return evaluate(at(values), {});
-        },
-        [at, arguments, evaluate = function.evaluate](std::span<const double> values, int index) {
-          std::vector<double> gradient(arguments.size(), kNaN);
-          evaluate(at(values), gradient);
-          double derivative = 0;
-          for (std::size_t i = 0; i < arguments.size(); ++i) {
-            if (const double inner = arguments[i].derivative(values, index); inner != 0)
-              derivative += gradient[i] * inner;
-          }
-          return derivative;
-        },
-        {}};
-    for (const Expression& argument : arguments) {
-      const std::vector<int> used = argument.parameters();
-      callback.parameters.insert(callback.parameters.end(), used.begin(), used.end());
-    }
-    scope_.symbols.emplace(
-        name, Expression::callback(std::move(callback), static_cast<int>(scope_.symbols.size())));
+    for (const Range& range : ranges_)
+      axes_[range.axis].columns[0] =
+          spaced_values(range.first, range.last, range.count, range.logarithmic);
   }
+
+  struct Range {
+    std::size_t axis;
+    double first;
+    double last;
+    Index count;
+    bool logarithmic;
+  };
 
   Scope scope_;
+  double points_ = 1;
+  std::vector<Range> ranges_;
   std::vector<ParameterSet::Axis> axes_;
   std::vector<Distribution> distributions_;
   std::size_t sample_axis_ = 0;

@@ -53,7 +53,7 @@ std::variant<Arguments, int> parse_arguments(int count, char** words, std::ostre
            "Write the CSV here instead of to standard output");
   add_file(map, "--summary", arguments.summary,
            "Write counts, statistics and the convergence history as JSON");
-  add_file(map, "--report", arguments.report, "Write a page with a chart as HTML");
+  add_file(map, "--report", arguments.report, "Write a page with the stability chart as HTML");
   add_file(map, "--checkpoint", arguments.checkpoint,
            "Keep finished points here, and resume from the file if it exists");
   map.add_option("--checkpoint-every", arguments.checkpoint_seconds,
@@ -71,6 +71,7 @@ std::variant<Arguments, int> parse_arguments(int count, char** words, std::ostre
       ->type_name("R");
   add_file(roots, "-o,--output", arguments.output,
            "Write the CSV here instead of to standard output");
+  add_file(roots, "--report", arguments.report, "Write a page with the spectrum as HTML");
 
   CLI::App& optimize =
       add_command(app, "optimize", "Minimize the objective over the design variables", arguments);
@@ -80,6 +81,9 @@ std::variant<Arguments, int> parse_arguments(int count, char** words, std::ostre
            "Write a page with the design and its map as HTML");
 
   add_command(app, "check", "Read and check a study without solving it", arguments);
+  app.add_subcommand("example", "Print a study to start from, or list them")
+      ->add_option("name", arguments.example, "The example")
+      ->type_name("NAME");
 
   try {
     app.parse(count, words);

@@ -11,6 +11,7 @@ namespace rightmost::cli {
 struct Arguments {
   std::string command;
   std::string study;
+  std::string example;
   std::vector<std::string> settings;
   std::optional<std::string> method;
   int threads = 0;

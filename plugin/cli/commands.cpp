@@ -1,21 +1,18 @@
 #include "plugin/cli/commands.hpp"
 
 #include <fmt/format.h>
-#include <unistd.h>
 
-#include <chrono>
-#include <csignal>
 #include <cstdlib>
 #include <iostream>
 
 #include "models/communicator.hpp"
-#include "plugin/output/atomic_file.hpp"
+#include "plugin/cli/examples.hpp"
+#include "plugin/cli/outputs.hpp"
+#include "plugin/cli/progress_bar.hpp"
 #include "rightmost/rightmost.hpp"
 
 namespace rightmost::cli {
 namespace {
-
-namespace fs = std::filesystem;
 
 constexpr int kSignalStatus = 128;
 
@@ -32,72 +29,21 @@ Study load_study(const Arguments& arguments) {
   return study;
 }
 
-/// Refuses, before any work is done, outputs that cannot be written or would destroy another file
-/// of the run.
-void check_outputs(const Arguments& arguments, const Study& study) {
-  std::vector<fs::path> taken = study.files();
-  for (const std::string* name : {&arguments.checkpoint, &arguments.output, &arguments.summary,
-                                  &arguments.report, &arguments.save_subspace}) {
-    if (name->empty() ||
-        (*name == "-" && name != &arguments.checkpoint && name != &arguments.save_subspace))
-      continue;
-    detail::check_writable(*name);
-    std::error_code ignored;
-    if (fs::is_other(fs::status(*name, ignored))) continue;
-    const fs::path resolved = fs::weakly_canonical(fs::absolute(*name), ignored);
-    const bool replaces_start =
-        name != &arguments.save_subspace && fs::equivalent(*name, arguments.load_subspace, ignored);
-    for (const fs::path& other : taken) {
-      if (replaces_start || resolved == fs::weakly_canonical(fs::absolute(other), ignored)) {
-        throw InputError(*name, "this run reads or writes that file already; name another");
-      }
-    }
-    taken.push_back(resolved);
-  }
-}
-
-/// To standard output if the name is empty or "-".
-void write_result(const std::string& name, const std::function<void(std::ostream&)>& write) {
-  if (!name.empty() && name != "-") return detail::write_atomically(name, write);
-  write(std::cout);
-  if (!std::cout.flush()) throw InputError("standard output", "cannot write the results");
-}
-
-void write_text(const std::string& name, const std::string& text) {
-  write_result(name, [&](std::ostream& stream) { stream << text; });
-}
-
 void print_warnings(const std::vector<std::string>& warnings) {
   for (const std::string& warning : warnings) std::cerr << "warning: " << warning << '\n';
 }
 
-/// Shows progress on a terminal once a run has lasted a second, and watches for a stop signal.
-class ProgressLine {
- public:
-  explicit ProgressLine(bool wanted) : wanted_(wanted && isatty(STDERR_FILENO) == 1) {}
-
-  bool update(double done) {
-    const double seconds =
-        std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
-    if (wanted_ && seconds > shown_at_ + 1) {
-      std::cerr << fmt::format("\r{:3.0f}% of this pass, {:.0f} s", 100 * done, seconds);
-      shown_at_ = seconds;
-    }
-    return stop_signal() == 0;
+/// Where the results went, for the closing lines.
+std::string files_written(const Arguments& arguments) {
+  std::string lines;
+  for (const std::string& name : {arguments.output, arguments.summary, arguments.report}) {
+    if (!name.empty() && name != "-") lines += "wrote " + name + "\n";
   }
-
-  void clear() const {
-    if (shown_at_ > 0) std::cerr << "\r\033[K";
-  }
-
- private:
-  bool wanted_;
-  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
-  double shown_at_ = 0;
-};
+  return lines;
+}
 
 int run_map(const Arguments& arguments, const Study& study, MapOptions& options,
-            const detail::Communicator& ranks, const ProgressLine& progress) {
+            const detail::Communicator& ranks, ProgressBar& progress) {
   options.checkpoint = arguments.checkpoint;
   options.checkpoint_seconds = arguments.checkpoint_seconds;
   options.keep_subspace = !arguments.save_subspace.empty();
@@ -116,11 +62,7 @@ int run_map(const Arguments& arguments, const Study& study, MapOptions& options,
     if (!arguments.report.empty()) write_text(arguments.report, result.report_html());
     if (const auto subspace = result.subspace()) subspace->save(arguments.save_subspace);
     if (arguments.quiet && summary.failed == 0) return;
-    std::cerr << fmt::format(
-        "{} point{} by {} in {:.3g} s: {} verified, {} converged, {} failed; {} repaired{}\n",
-        summary.points, summary.points == 1 ? "" : "s", summary.method, summary.seconds,
-        summary.verified, summary.converged, summary.failed, summary.repaired,
-        summary.resumed > 0 ? fmt::format(", {} resumed", summary.resumed) : "");
+    std::cerr << result.summary_text() << files_written(arguments);
   });
   if (const auto signal = static_cast<int>(ranks.max(stop_signal())); signal != 0)
     return kSignalStatus + signal;
@@ -128,7 +70,7 @@ int run_map(const Arguments& arguments, const Study& study, MapOptions& options,
 }
 
 int run_optimize(const Arguments& arguments, const Study& study, RunOptions options,
-                 const detail::Communicator& ranks, const ProgressLine& progress) {
+                 const detail::Communicator& ranks, ProgressBar& progress) {
   const Optimum optimum = Evaluator(study, std::move(options)).optimize();
   progress.clear();
   ranks.together([&] {
@@ -139,7 +81,8 @@ int run_optimize(const Arguments& arguments, const Study& study, RunOptions opti
     if (arguments.quiet) return;
     std::cerr << fmt::format("objective {:.7g}, {}, after {} evaluations in {:.3g} s\n",
                              optimum.evaluation.objective, to_string(optimum.evaluation.status),
-                             optimum.evaluations, optimum.seconds);
+                             optimum.evaluations, optimum.seconds)
+              << optimum.map.summary_text() << files_written(arguments);
   });
   if (const auto signal = static_cast<int>(ranks.max(stop_signal())); signal != 0)
     return kSignalStatus + signal;
@@ -148,11 +91,14 @@ int run_optimize(const Arguments& arguments, const Study& study, RunOptions opti
 
 void run_roots(const Arguments& arguments, const Study& study) {
   std::string csv = "real,imag,multiplicity,residual\n";
-  for (const CharacteristicRoot& root : roots(study, arguments.right_of)) {
+  const std::vector<CharacteristicRoot> found = roots(study, arguments.right_of);
+  for (const CharacteristicRoot& root : found) {
     csv += fmt::format("{},{},{},{}\n", root.real + 0.0, root.imag + 0.0, root.multiplicity,
                        root.residual);
   }
   write_text(arguments.output, csv);
+  if (!arguments.report.empty())
+    write_text(arguments.report, report_html(found, arguments.right_of));
 }
 
 void run_check(const Arguments& arguments, const Study& study) {
@@ -174,6 +120,11 @@ int run_command(const Arguments& arguments, const MpiSession& mpi) {
   const detail::Communicator ranks = mpi.communicator()
                                          ? detail::Communicator(mpi.communicator().value_or(0))
                                          : detail::Communicator();
+  if (arguments.command == "example") {
+    const std::string text = example_text(arguments.example);
+    if (mpi.rank() == 0) write_text("", text);
+    return 0;
+  }
   Study study;
   ranks.together([&] {
     study = load_study(arguments);
@@ -185,14 +136,17 @@ int run_command(const Arguments& arguments, const MpiSession& mpi) {
   if (arguments.command == "roots" || arguments.command == "check") return 0;
 
   catch_stop_signals();
-  ProgressLine progress(!arguments.quiet && mpi.rank() == 0);
+  ProgressBar progress(!arguments.quiet && mpi.rank() == 0);
   MapOptions options;
   options.communicator = mpi.communicator();
   options.threads =
       arguments.threads == 0 && mpi.size() > 1 && std::getenv("OMP_NUM_THREADS") == nullptr
           ? 1
           : arguments.threads;
-  options.progress = [&](double done) { return progress.update(done); };
+  options.progress = [&](double done) {
+    progress.update(done);
+    return stop_signal() == 0;
+  };
   options.keep_if_cancelled = true;
   return arguments.command == "map" ? run_map(arguments, study, options, ranks, progress)
                                     : run_optimize(arguments, study, options, ranks, progress);

@@ -46,6 +46,7 @@ void write_directly(const fs::path& file, const fs::path& name, std::ios::openmo
 
 void check_writable(const fs::path& path) {
   std::error_code ignored;
+  if (std::error_code error; !fs::exists(path, error) && error) fail(path, error.value());
   if (fs::is_directory(path, ignored) || !path.has_filename()) fail(path, EISDIR);
   if (fs::exists(path, ignored) && access(path.c_str(), W_OK) != 0) fail(path, errno);
   if (!is_stream(path) && access((behind_links(path).parent_path() / ".").c_str(), W_OK) != 0)
@@ -62,8 +63,9 @@ void write_atomically(const fs::path& path, const std::function<void(std::ostrea
     write_directly(draft, path, std::ios::trunc, write);
     // Without this, a power cut could leave the new name on an empty file.
     if (const int descriptor = open(draft.c_str(), O_RDONLY); descriptor >= 0) {
-      fsync(descriptor);
+      const int fault = fsync(descriptor) == 0 ? 0 : errno;
       close(descriptor);
+      if (fault == ENOSPC || fault == EDQUOT || fault == EIO) fail(path, fault);
     }
     if (const auto old = fs::status(target, error); fs::exists(old))
       fs::permissions(draft, old.permissions(), error);

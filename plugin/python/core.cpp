@@ -12,6 +12,7 @@
 #include <mutex>
 #include <utility>
 
+#include "plugin/access.hpp"
 #include "rightmost/rightmost.hpp"
 
 namespace nb = nanobind;
@@ -63,6 +64,13 @@ nb::dict to_dict(const rm::Map& map) {
     parameters[map.parameter_names()[i].c_str()] = to_numpy(std::move(values[i]));
   nb::dict result;
   result["shape"] = map.shape();
+  const rm::detail::MapData& data = rm::detail::Access::data(map);
+  std::vector<std::optional<std::string>> swept;
+  for (const auto& axis : data.parameters.axes())
+    swept.push_back(axis.is_swept() ? std::optional(data.parameters.names()[axis.parameters[0]])
+                                    : std::nullopt);
+  result["swept"] = swept;
+  result["shows_stability"] = data.shows_stability;
   result["parameters"] = parameters;
   result["real"] = column(map.points(), [](const auto& point) { return point.real; });
   result["imag"] = column(map.points(), [](const auto& point) { return point.imag; });
@@ -209,7 +217,8 @@ void bind_evaluator(nb::module_& module) {
           [](LockedEvaluator& self, nb::handle progress) {
             const rm::Optimum optimum =
                 self.call(progress, [](rm::Evaluator& evaluator) { return evaluator.optimize(); });
-            return nb::make_tuple(optimum.json(), to_dict(optimum.map));
+            return nb::make_tuple(optimum.json(), to_dict(optimum.map), to_numpy(optimum.history),
+                                  to_dict(optimum.roots_before), to_dict(optimum.roots_after));
           },
           progress_argument);
 }

@@ -4,7 +4,9 @@
 
 #include <algorithm>
 
+#include "models/limits.hpp"
 #include "rightmost/error.hpp"
+#include "solvers/methods/pointwise.hpp"
 #include "solvers/methods/probe_points.hpp"
 #include "solvers/methods/track.hpp"
 #include "solvers/pointwise/dense_points.hpp"
@@ -94,6 +96,19 @@ DelayTraits examine(const Problem& problem, const PreparedModel* roots) {
   return traits;
 }
 
+void require_room_for_generator(const Problem& problem, const PreparedModel* roots) {
+  const SolverOptions& options = problem.options;
+  if (!options.nodes) return;
+  const Model& model = problem.model;
+  const double size = model.size * (*options.nodes + 1.0);
+  if (options.method == Method::shift_invert_pra) {
+    require_states(size, options.nodes_place, "a generator",
+                   static_cast<double>(model.stored_rows().size()) / model.size);
+  } else if (options.method == Method::pointwise && is_dense_at_a_point(problem, roots)) {
+    require_dense_generator(size, options.nodes_place);
+  }
+}
+
 Method choose_for_delays(const Problem& problem, const PreparedModel* roots) {
   const DelayTraits traits = examine(problem, roots);
   const int size = roots == nullptr ? problem.model.size : roots->largest_subsystem();
@@ -127,6 +142,7 @@ Method choose_for_delays(const Problem& problem, const PreparedModel* roots) {
             "a delay depends on a parameter that varies, so there is no one generator");
   refuse_if(asked == Method::shift_invert_pra && problem.options.shift.value_or(0).imag() != 0,
             "on a generator it takes a real shift only");
+  require_room_for_generator(problem, roots);
   return asked == Method::automatic ? best : asked;
 }
 

@@ -37,7 +37,8 @@ PraSettings settings_for(const Problem& problem, const Defaults& defaults) {
           defaults.rivals,
           options.all_points_active,
           options.coarse_to_fine,
-          options.tensor_train};
+          options.tensor_train,
+          options.all_points_active || options.tensor_train == Choice::yes};
 }
 
 std::unique_ptr<Corrector> sparse_corrector(SparseProblem& sparse,
@@ -140,9 +141,12 @@ std::unique_ptr<PraLoop> make_generator_pra(const Problem& problem, const Genera
       ShiftInvertCorrector::Settings{
           .shift = plan.shift, .nudge = plan.nudge, .adaptive = false, .start_depth = 8},
       problem.options, problem.target, work);
+  PraSettings settings = settings_for(problem, kGenerator);
+  // Roots of a delay system trade places often, and a rival known only roughly would be missed.
+  settings.judge_in_whole_space = true;
   return std::make_unique<PraLoop>(generator.family(),
                                    pencil_projections(rule, problem.options.tolerance),
-                                   std::move(corrector), settings_for(problem, kGenerator));
+                                   std::move(corrector), settings);
 }
 
 }  // namespace rightmost::detail

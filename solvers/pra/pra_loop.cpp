@@ -45,7 +45,8 @@ void PraLoop::run(const ParameterSet& parameters, const Execution& execution, Ma
 
 void PraLoop::settle(const GridLevel& level, Run& run) {
   const ParameterSet& parameters = run.projection.parameters;
-  const bool forced_trains = settings_.tensor_train == Choice::yes && !level.positions.empty();
+  const bool forced_trains = settings_.tensor_train == Choice::yes && !level.positions.empty() &&
+                             !parameters.has_set_aside();
   const bool whole_grid =
       (settings_.all_points_active || forced_trains) && level.size() <= kLargestActiveGrid;
   // Trains were slower than matrices on every grid measured, so `auto` leaves them out.
@@ -93,8 +94,7 @@ Matrix PraLoop::essence_coordinates() const {
   const Index dimension = space_.dimension();
   // In a small space every direction helps, and costs little.
   constexpr Index kSmallSpace = 26;
-  if (dimension <= kSmallSpace || landmarks_.empty() || settings_.all_points_active ||
-      settings_.tensor_train == Choice::yes) {
+  if (dimension <= kSmallSpace || landmarks_.empty() || settings_.judge_in_whole_space) {
     return Matrix::Identity(dimension, dimension);
   }
   return landmarks_.extend(Matrix(dimension, 0), dimension);

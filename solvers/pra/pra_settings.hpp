@@ -20,6 +20,8 @@ struct PraSettings {
   bool all_points_active = false;
   bool coarse_to_fine = true;
   Choice tensor_train = Choice::automatic;
+  /// Whether points are judged in the whole space, not just the span of the eigenvectors found.
+  bool judge_in_whole_space = false;
 };
 
 }  // namespace rightmost::detail

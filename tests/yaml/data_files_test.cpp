@@ -12,9 +12,9 @@ class DataFile : public testing::Test {
     scratch_.write("study.yaml", study);
     return map(Study::from_file(scratch_.path("study.yaml")));
   }
-  Complex eigenvalue_of(const std::string& file) {
+  Complex eigenvalue_of(const std::string& file, const std::string& name = "a.mtx") {
     const PointResult found =
-        map_with("a.mtx", file, "model: {kind: matrix, terms: [{matrix: a.mtx}]}").points()[0];
+        map_with(name, file, "model: {kind: matrix, terms: [{matrix: " + name + "}]}").points()[0];
     return {found.real, found.imag};
   }
   Map map_of_points(const std::string& file) {
@@ -59,11 +59,42 @@ TEST_F(DataFile, AFaultyMatrixNamesItsPlace) {
           {"a.mtx:4:1:", "one triangle"});
 }
 
+TEST_F(DataFile, DelimitedTextComesAsPeopleSaveIt) {
+  // The eigenvalues of [0.5 2; -2 0.5].
+  for (const char* file :
+       {"0.5,2\n-2,0.5", "  5.0e-01  2\n -2  5.0D-1\n\n", "0,5;2\r\n\u22122;0,5\r\n",
+        "0,5\t2\n-2\t0,5\n", "0,5 2\n-2 0,5\n", "0.5, 2,\n-2,\t0.5,\n",
+        "Matrix A of plant 3\nx,v\n0.5,2\n,\n-2,0.5\n", ",0,1\n0,0.5,2\n1,-2,0.5\n",
+        "\"\",\"V1\",\"V2\"\n\"x\",0.5,2\n\"v\",-2,0.5\n",
+        "# name: A\n# type: matrix\n# rows: 2\n 0.5 2\n -2 0.5\n",
+        "A title\n%%MatrixMarket matrix array real general\n2 2\n0.5\n-2\n2\n0.5\n"}) {
+    EXPECT_LT(std::abs(eigenvalue_of(file, "a.txt") - Complex(0.5, 2)), 1e-14) << file;
+  }
+}
+
+TEST_F(DataFile, FaultyTextIsNeverReadAsAnotherMatrix) {
+  const auto refused = [&](const std::string& file, const std::vector<std::string>& parts) {
+    expect_refusal([&] { eigenvalue_of(file, "a.txt"); }, parts);
+  };
+  refused("1,2\n3,4\n5\n", {"a.txt:3:1:", "1 values"});
+  refused("1+2i,3-1i\n1,2\n3,4\n", {"a.txt:1:1:", "complex"});
+  refused(" (1+0j)  (2+1j)\n (0+0j)  (1+0j)\n", {"a.txt:1:2:", "complex"});
+  refused("x,2\n1,2\n3,4\n", {"a.txt:1:1:", "not 'x'"});
+  refused("nan,nan\n1,2\n3,4\n", {"a.txt:1:1:", "finite"});
+  refused("1,,2\n1,2,3\n1,2,3\n", {"a.txt:1:3:", "finite"});
+  refused("# type: sparse matrix\n1 1 5\n2 2 5\n3 3 5\n", {"a.txt:1:3:", "save -v7"});
+  refused("only words\n", {"no row of numbers"});
+  refused("", {"no row of numbers"});
+  refused("PK\x03\x04", {"zip archive"});
+}
+
 TEST_F(DataFile, PointsComeAsSpreadsheetsSaveThem) {
   std::string wide = "\xFF\xFE";
   for (const char letter : std::string("a\tb\r\n2\t-3\r\n0.5\t4\r\n")) wide += {letter, '\0'};
   for (const std::string& file : std::vector<std::string>{
            "a,b\n2,-3\n0.5,4\n", "\xEF\xBB\xBF\"a\";\"b\";\r\n2; -3;\r\n;;\r\n0.5;4;", wide,
+           "Run 7, second try\n\na;b\n2;-3\n0,5;4\n", "a,b\n2,-3\n\"0,5\",4\n",
+           "# a b\n2.0D0 -3\n 5e-1   4\n", "% Gr\xF6\xDF\x65\nsep=,\na,b\r2,-3\r.5,+4\r",
            "# note\n,a,b\n0,2,\u22123\n1,.5,4\n",
            "a,b,real,imag,residual,status\n2,-3,0,0,0,failed\n0.5,4,0,inf,0,verified\n"}) {
     const Map found = map_of_points(file);
@@ -76,10 +107,26 @@ TEST_F(DataFile, PointsComeAsSpreadsheetsSaveThem) {
 TEST_F(DataFile, FaultyPointsNameTheirPlace) {
   expect_refusal([&] { map_of_points("1,2\n3,4\n"); }, {"p.csv:1:1:", "must name the parameters"});
   expect_refusal([&] { map_of_points("a,b\n1,2\n3\n"); }, {"p.csv:3:1:", "1 values"});
-  expect_refusal([&] { map_of_points("a;b\n1;2,5\n"); }, {"p.csv:2:3:", "decimal mark"});
+  expect_refusal([&] { map_of_points("a;b\n1.5;2,5\n"); }, {"p.csv:2:5:", "one decimal mark"});
+  expect_refusal([&] { map_of_points("a;b\n1;1.234,5\n"); }, {"p.csv:2:3:", "do not group"});
+  expect_refusal([&] { map_of_points("a\tb\n1\t1,234\n"); }, {"p.csv:2:3:", "group thousands"});
+  expect_refusal([&] { map_of_points("a,b\n1,5,2,5\n"); }, {"p.csv:2:1:", "decimal mark"});
+  expect_refusal([&] { map_of_points("a,b\ns,m\n1,2\n"); }, {"p.csv:2:1:", "both be the header"});
+  expect_refusal([&] { map_of_points("a,a\n1,2\n"); }, {"p.csv:1:3:", "twice"});
+  expect_refusal([&] { map_of_points("a,b\n1,2\nx,y\n"); }, {"p.csv:3:1:", "not 'x'"});
+  expect_refusal([&] { map_of_points("a,b\n#N/A,#N/A\n1,2\n"); }, {"p.csv:2:1:", "#N/A"});
   expect_refusal([&] { map_of_points("a,b\n#N/A,2\n1,2\n"); }, {"p.csv:2:1:", "#N/A"});
   expect_refusal([&] { map_of_points("a,b\n"); }, {"no points"});
   expect_refusal([&] { map_of_points("a,c\n1,2\n"); }, {"study.yaml:2:", "unknown name 'b'"});
+}
+
+TEST_F(DataFile, NamesAreTheSameInEveryEncoding) {
+  const Map found =
+      map_with("p.csv", "\xB5;\xE4\n2;0,5\n",
+               "# D\xE4mpfung\npoints: p.csv\nparameters: {\u03C4: \u22123}\nmodel: {kind: delay, "
+               "terms: [{matrix: [[\u00B5*\u00E4*\u03C4]]}]}");
+  EXPECT_EQ(found.parameter_names(), (std::vector<std::string>{"\u00B5", "\u00E4"}));
+  EXPECT_EQ(found.points().at(0).real, -3);
 }
 
 }  // namespace

@@ -19,7 +19,8 @@ TEST(Study, AllSpellingsOfATermMeanTheSame) {
                 "%%MatrixMarket matrix coordinate real general\n2 2 2\n2 1 0.5\n2 2 -1\n");
   for (const char* term :
        {"matrix: [[0, 0], [a/2, -a]]", "matrix: [[0, 0], [0.5, -1]], coefficient: a",
-        "matrix: gain.mtx, coefficient: a",
+        "matrix: gain.mtx, coefficient: a", "matrix: '[0 0; a/2 -a]'", "matrix: [0, 0; a / 2, 0 - a]",
+        "matrix: [0 0; 5.0D-1*a (0 -a);]", "u: [0; a], q: '[0.5 \u22121]'",
         "size: 2, entries: [[2, 1, a/4], [2, 2, -a], [2, 1, a/4]]", "u: [0, a], q: [1/2, -1]"}) {
     SCOPED_TRACE(term);
     const std::string text = with_terms(
@@ -66,8 +67,8 @@ TEST(Study, FaultsNameTheirLineColumnAndCause) {
                  {"<study>:5:30:", "negative (-1) at a = 0"});
   expect_refusal(with_terms("    - matrix: [[.nan]]"), {"<study>:5:17:", "finite"});
   expect_refusal(with_terms("    - matrix: [[1/0]]"), {"<study>:5:17:", "not finite"});
-  expect_refusal(with_terms("    - matrix: [[1/a]]"),
-                 {"<study>:5:17:", "not finite (inf) at a = 0"});
+  expect_refusal(with_terms("    - matrix: [[log(-1 - a)]]"),
+                 {"<study>:5:17:", "not finite (nan) at a = 1"});
   expect_refusal(with_terms("    - matrix: [[1]]\n    - matrix: [[1, 0], [0, 1]]"),
                  {"<study>:6:7:", "size 2"});
   expect_refusal(with_terms("    - {size: 2, entries: [[0, 1, 1]]}"),
@@ -78,6 +79,30 @@ TEST(Study, FaultsNameTheirLineColumnAndCause) {
   expect_refusal(with_terms("    - matrix: missing.mtx"),
                  {"<study>:5:15:", "cannot read 'missing.mtx'"});
   expect_refusal(with_terms("    - matrix: [[1]"), {"<study>:", "not valid YAML"});
+}
+
+TEST(Study, WhatCouldBeMisreadIsRefused) {
+  const auto refused = [](const std::string& matrix, const std::vector<std::string>& parts) {
+    expect_refusal(with_terms("    - matrix: " + matrix), parts);
+  };
+  refused("[[0,5, 1, 0], [1, 0,5, 0], [0, 1, 0,5]]", {"<study>:5:17:", "'0,5'", "decimal comma"});
+  refused("[[1,05], [0,1]]", {"'1,05'", "decimal comma"});
+  refused("[[0,1], [-1,-0,3]]", {"ragged", "decimal mark"});
+  refused("'[0,5 1; -1 0,3]'", {"decimal commas"});
+  refused("[[-1 -0.3]]", {"<study>:5:17:", "several numbers"});
+  refused("'[0 1; -1 x]'", {"<study>:5:25:", "unknown name 'x'"});
+  refused("'[0 1; -1]'", {"ragged"});
+  refused("\"[0 1; -1 0]'\"", {"must end with"});
+  refused("[[1+2i]]", {"complex"});
+  refused("[[2*j]]", {"complex"});
+  refused("[[\u2013a]]", {"write '-'"});
+  refused("[[a\u00B2]]", {"write '^2'"});
+  refused("[[sqr(a)]]", {"did you mean 'sqrt'"});
+  expect_refusal("parameters: {a: {values: [0,1, 0,2]}}\n" + kDecay, {"decimal comma"});
+  expect_refusal("parameters: {a: {from: 0,5, to: 1, points: 2}}\n" + kDecay, {"decimal mark"});
+  expect_refusal("model: {knd: delay}", {"<study>:1:9:", "did you mean 'kind'"});
+  EXPECT_EQ(
+      map_of("model: {kind: delay, terms: [{matrix: [[-1,10],[0,-2 - 1]]}]}").points()[0].real, -1);
 }
 
 TEST(Study, BadParametersAndOptionsAreRefused) {

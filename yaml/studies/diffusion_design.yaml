@@ -1,5 +1,4 @@
-# The delayed gain that is best in the worst case for an uncertain reaction rate and delay, with
-# 10,000 unknowns: `rightmost optimize`.
+# The best worst-case gain for delayed diffusion with 10,000 unknowns: `rightmost optimize`.
 parameters:
   a: {uniform: [1.5, 2.5]}
   tau: {uniform: [0.8, 1.2]}

@@ -1,5 +1,5 @@
-# The five-state model of a heat-transfer rig under mild state feedback, over the time constants
-# of its heater and cooler. The generator has size 1030.
+# The five-state model of a heat-transfer rig under mild state feedback.
+# The time constants of its heater and cooler vary. The generator has size 1030.
 parameters:
   Th: {from: 12.6, to: 15.4, points: 30}
   Tc: {from: 22.5, to: 27.5, points: 30}

@@ -52,6 +52,12 @@ struct Optimum {
   std::int64_t iterations = 0;
   std::int64_t starts = 0;
   double seconds = 0;
+  /// The objective at each evaluation.
+  std::vector<double> history = {};
+  /// The leading roots at the start and at the design, both at the point that is worst for the
+  /// design. A model with over 24 coupled states has just the one of its map.
+  std::vector<CharacteristicRoot> roots_before = {};
+  std::vector<CharacteristicRoot> roots_after = {};
 
   [[nodiscard]] std::string json() const;
   [[nodiscard]] std::string report_html() const;

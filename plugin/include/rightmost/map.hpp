@@ -76,7 +76,9 @@ class Map {
 
   void write_csv(std::ostream& stream) const;
   [[nodiscard]] std::string summary_json() const;
-  /// A page that needs no other file.
+  /// A few lines for people: the counts, the stable share, and the best and the worst point.
+  [[nodiscard]] std::string summary_text() const;
+  /// A page with charts that needs no other file.
   [[nodiscard]] std::string report_html() const;
 
  private:
@@ -104,6 +106,9 @@ Map map(const Study& study, const MapOptions& options = {});
 
 /// All roots with real part at least `right_of` of a study with one point, rightmost first.
 std::vector<CharacteristicRoot> roots(const Study& study, double right_of);
+
+/// A page with a chart of what roots() gave.
+std::string report_html(const std::vector<CharacteristicRoot>& roots, double right_of);
 
 /// "verified", "converged" or "failed".
 const char* to_string(Status status);

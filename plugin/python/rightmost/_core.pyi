@@ -32,7 +32,9 @@ class Evaluator:
     def eigenvectors(
         self, design: list[float], point: int, progress: _Progress
     ) -> tuple[NDArray[np.complex128], NDArray[np.complex128]]: ...
-    def optimize(self, progress: _Progress) -> tuple[str, dict[str, Any]]: ...
+    def optimize(
+        self, progress: _Progress
+    ) -> tuple[str, dict[str, Any], NDArray[np.float64], dict[str, Any], dict[str, Any]]: ...
 
 def matrix(
     rows: int,

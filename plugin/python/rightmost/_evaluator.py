@@ -67,11 +67,18 @@ class Evaluator:
         return self._native.eigenvectors(self._values(design), point, self._progress)
 
     def optimize(self) -> Optimum:
-        text, raw_map = self._native.optimize(self._progress)
+        text, raw_map, history, before, after = self._native.optimize(self._progress)
         found = json.loads(text)
         objective = math.inf if found["objective"] is None else found["objective"]
         return Optimum(
-            found["design"], objective, found["status"], found["evaluations"], map_from(raw_map)
+            design=found["design"],
+            objective=objective,
+            status=found["status"],
+            evaluations=found["evaluations"],
+            map=map_from(raw_map),
+            history=history,
+            roots_before=Roots(**before),
+            roots_after=Roots(**after),
         )
 
     def _values(self, design: DesignLike) -> list[float]:

@@ -1,11 +1,18 @@
 """What the solvers return."""
 
+from __future__ import annotations
+
 import json
-from dataclasses import dataclass
-from typing import Any, Literal
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
+
+from . import _plots
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 Status = Literal["verified", "converged", "failed"]
 
@@ -22,6 +29,17 @@ class Map:
     residual: NDArray[np.float64]
     status: NDArray[np.str_]
     summary: dict[str, Any]
+    # For each axis the swept parameter, or None for a sample or scattered points.
+    _swept: tuple[str | None, ...] = field(repr=False)
+    _shows_stability: bool = field(repr=False)
+
+    def plot(self, ax: Axes | None = None, /, **at: float) -> Axes:
+        """Draws a curve, a heat map or, if nothing is swept, a histogram. Needs Matplotlib.
+
+        `at` holds swept parameters at the grid values nearest to those given. Of the others the
+        first two are drawn, with the worst value over all the rest.
+        """
+        return _plots.plot_map(self, ax, at)
 
 
 @dataclass(frozen=True)
@@ -31,6 +49,10 @@ class Roots:
     values: NDArray[np.complex128]
     multiplicity: NDArray[np.int64]
     residual: NDArray[np.float64]
+
+    def plot(self, ax: Axes | None = None, /) -> Axes:
+        """Draws the roots and their conjugates. Needs Matplotlib."""
+        return _plots.plot_spectra(ax, {"": self})
 
 
 @dataclass(frozen=True)
@@ -52,6 +74,13 @@ class Optimum:
     status: Status
     evaluations: int
     map: Map
+    history: NDArray[np.float64]
+    roots_before: Roots
+    roots_after: Roots
+
+    def plot(self, axes: tuple[Axes, Axes] | None = None, /) -> tuple[Axes, Axes]:
+        """Draws the progress, and the leading roots before and after. Needs Matplotlib."""
+        return _plots.plot_optimum(self, axes)
 
 
 def map_from(raw: dict[str, Any]) -> Map:
@@ -63,4 +92,6 @@ def map_from(raw: dict[str, Any]) -> Map:
         residual=raw["residual"].reshape(shape),
         status=_STATUS_NAMES[raw["status"]].reshape(shape),
         summary=json.loads(raw["summary"]),
+        _swept=tuple(raw["swept"]),
+        _shows_stability=raw["shows_stability"],
     )

@@ -1,9 +1,10 @@
 #pragma once
 
-#include <filesystem>
 #include <string>
 #include <string_view>
 #include <vector>
+
+#include "yaml/files/line_reader.hpp"
 
 namespace rightmost::detail {
 
@@ -12,9 +13,9 @@ struct PointsTable {
   std::vector<std::vector<double>> columns;
 };
 
-/// Reads scattered points: a header of parameter names, then a row a point, separated by commas,
-/// semicolons or tabs. The result columns of a map are skipped, so a map can serve as one.
-PointsTable read_points_file(const std::filesystem::path& path, const std::string& place);
+/// Reads scattered points: a header of parameter names, then a row a point. The result columns of
+/// a map are skipped, so a map can serve as one.
+PointsTable read_points(const LineReader& lines);
 
 /// Whether a map has a column of this name besides the parameters.
 bool is_result_column(std::string_view name);

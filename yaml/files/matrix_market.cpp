@@ -1,32 +1,53 @@
-#include "yaml/matrix_market.hpp"
+#include "yaml/files/matrix_market.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <cctype>
 
-#include "yaml/text_file.hpp"
+#include "models/limits.hpp"
+#include "models/wording.hpp"
+#include "yaml/files/text_file.hpp"
 
 namespace rightmost::detail {
 namespace {
 
+std::string lowered(std::string_view word) {
+  std::string text(word);
+  std::transform(text.begin(), text.end(), text.begin(),
+                 [](unsigned char c) { return std::tolower(c); });
+  return text;
+}
+
+/// Skips what a user may have put above it. On failure the reader stays where it was.
+bool move_to_banner(LineReader& lines) {
+  constexpr int kLinesSearched = 20;
+  LineReader ahead = lines;
+  for (int i = 0; i < kLinesSearched && ahead.next(); ++i) {
+    const std::string_view line = trimmed(ahead.line());
+    if (!line.starts_with('%') || lowered(trimmed(line, "% ").substr(0, 12)) != "matrixmarket")
+      continue;
+    lines = ahead;
+    return true;
+  }
+  return false;
+}
+
 class MatrixMarketReader {
  public:
-  MatrixMarketReader(const std::filesystem::path& path, const std::string& place)
-      : lines_(path, place) {}
+  explicit MatrixMarketReader(const LineReader& lines) : lines_(lines) {}
 
   StoredMatrix read() {
     read_banner();
     if (!next_data()) lines_.fail(lines_.line(), "the line with the size is missing");
     expect_words(coordinate_ ? 3 : 2,
                  coordinate_ ? "rows, columns and entries" : "rows and columns");
-    constexpr Index kLargest = 1'000'000'000;
-    matrix_.rows = static_cast<int>(whole(words_[0], 1, kLargest, "the number of rows"));
-    matrix_.columns = static_cast<int>(whole(words_[1], 1, kLargest, "the number of columns"));
+    matrix_.rows = static_cast<int>(whole(words_[0], 1, kMostStates, "the number of rows"));
+    matrix_.columns = static_cast<int>(whole(words_[1], 1, kMostStates, "the number of columns"));
     if (mirror_ != 0 && matrix_.rows != matrix_.columns)
       lines_.fail(words_[0], "a symmetric matrix must be square");
     if (coordinate_) {
-      read_coordinates(whole(words_[2], 0, kLargest * kLargest, "the number of entries"));
+      read_coordinates(whole(words_[2], 0, kMostEntries, "the number of entries"));
     } else {
       read_array();
     }
@@ -52,16 +73,11 @@ class MatrixMarketReader {
     return false;
   }
 
-  [[nodiscard]] std::string lower(std::size_t word) const {
-    std::string text(words_[word]);
-    std::transform(text.begin(), text.end(), text.begin(),
-                   [](unsigned char c) { return std::tolower(c); });
-    return text;
-  }
+  [[nodiscard]] std::string lower(std::size_t word) const { return lowered(words_[word]); }
 
   void read_banner() {
-    if (lines_.next()) split();
-    if (words_.size() != 5 || lower(0) != "%%matrixmarket" || lower(1) != "matrix") {
+    if (move_to_banner(lines_)) split();
+    if (words_.size() != 5 || lower(1) != "matrix") {
       lines_.fail(lines_.line(),
                   "this is not a Matrix Market file, which starts like '%%MatrixMarket matrix "
                   "coordinate real general'");
@@ -71,7 +87,7 @@ class MatrixMarketReader {
       lines_.fail(words_[2], "the format must be coordinate or array");
     pattern_ = lower(3) == "pattern" && coordinate_;
     if (!pattern_ && lower(3) != "real" && lower(3) != "double" && lower(3) != "integer") {
-      lines_.fail(words_[3], fmt::format("the entries must be real, not {}", words_[3]));
+      lines_.fail(words_[3], fmt::format("the entries must be real, not {}", excerpt(words_[3])));
     }
     if (lower(4) == "symmetric" || lower(4) == "hermitian") {
       mirror_ = 1;
@@ -94,7 +110,7 @@ class MatrixMarketReader {
     if (value != std::floor(value) || value < static_cast<double>(least) ||
         value > static_cast<double>(most)) {
       lines_.fail(word, fmt::format("{} must be a whole number from {} to {}, not {}", what, least,
-                                    most, word));
+                                    most, excerpt(word)));
     }
     return static_cast<Index>(value);
   }
@@ -105,6 +121,7 @@ class MatrixMarketReader {
   }
 
   void read_coordinates(Index count) {
+    require_entries(static_cast<double>(count), lines_.place(words_[2]));
     bool above = false;
     bool below = false;
     for (Index read = 0; read < count; ++read) {
@@ -151,8 +168,10 @@ class MatrixMarketReader {
 
 }  // namespace
 
-StoredMatrix read_matrix_market(const std::filesystem::path& path, const std::string& place) {
-  return MatrixMarketReader(path, place).read();
+bool has_matrix_market_banner(LineReader lines) { return move_to_banner(lines); }
+
+StoredMatrix read_matrix_market(const LineReader& lines) {
+  return MatrixMarketReader(lines).read();
 }
 
 }  // namespace rightmost::detail

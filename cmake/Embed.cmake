@@ -1,0 +1,15 @@
+# rightmost_embed(TARGET NAME FILES...) lets the sources of TARGET include "NAME.inc", which is a
+# list of {"stem", "text"} pairs, one for each file.
+function(rightmost_embed target name)
+  set(entries "")
+  foreach(path IN LISTS ARGN)
+    cmake_path(ABSOLUTE_PATH path)
+    cmake_path(GET path STEM stem)
+    file(READ "${path}" text)
+    string(APPEND entries "{\"${stem}\", R\"embedded(${text})embedded\"},\n")
+    set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${path}")
+  endforeach()
+  set(folder "${CMAKE_CURRENT_BINARY_DIR}/embedded")
+  file(CONFIGURE OUTPUT "${folder}/${name}.inc" CONTENT "@entries@" @ONLY)
+  target_include_directories(${target} PRIVATE "${folder}")
+endfunction()

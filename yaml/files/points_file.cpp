@@ -1,0 +1,104 @@
+#include "yaml/files/points_file.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <set>
+
+#include "models/expression_parser.hpp"
+#include "models/limits.hpp"
+#include "models/wording.hpp"
+#include "yaml/files/table.hpp"
+
+namespace rightmost::detail {
+namespace {
+
+struct Header {
+  LineReader line;
+  Cells cells;
+
+  /// pandas and R write the row numbers first, under no name.
+  [[nodiscard]] bool is_index(std::size_t column) const { return column == 0 && cells[0].empty(); }
+  [[nodiscard]] bool fits(const Table& table) const {
+    return cells.size() == table.width() &&
+           std::all_of(cells.begin() + (is_index(0) ? 1 : 0), cells.end(), is_name);
+  }
+};
+
+/// The line above the rows. NumPy writes it as a comment.
+Header find_header(const Table& table, LineReader lines) {
+  std::vector<Header> plain;
+  std::optional<Header> commented;
+  for (const LineReader& line : table.preamble()) {
+    const auto comment = comment_in(line.line());
+    Header header{line, table.cells_of(comment.value_or(line.line()))};
+    if (header.cells.empty()) continue;
+    if (!comment) {
+      plain.push_back(std::move(header));
+    } else if (header.fits(table)) {
+      commented = std::move(header);
+    }
+  }
+  if (commented && (plain.empty() || !plain.back().fits(table)) &&
+      commented->line.line().data() == table.preamble().back().line().data()) {
+    return *commented;
+  }
+  if (plain.empty()) {
+    lines.next();
+    lines.fail(lines.line(), "a line above the numbers must name the parameters");
+  }
+  for (auto other = plain.begin(); other + 1 != plain.end(); ++other) {
+    if (!other->fits(table)) continue;
+    plain.back().line.fail(
+        plain.back().line.line(),
+        fmt::format("this line and '{}' above it could both be the header; delete the other one, "
+                    "or start it with '#'",
+                    excerpt(other->line.line())));
+  }
+  return plain.back();
+}
+
+}  // namespace
+
+bool is_result_column(std::string_view name) {
+  return name == "real" || name == "imag" || name == "residual" || name == "status";
+}
+
+PointsTable read_points(const LineReader& lines) {
+  Table table(lines);
+  if (table.width() == 0)
+    table.lines().fail(table.lines().line(), "there are no points in the file");
+  const Header header = find_header(table, lines);
+
+  PointsTable points;
+  std::vector<std::size_t> positions;
+  std::set<std::string_view> seen;
+  for (std::size_t i = 0; i < header.cells.size(); ++i) {
+    const std::string_view name = header.cells[i];
+    if (is_result_column(name) || header.is_index(i)) continue;
+    if (!is_name(name) || name == "pi") {
+      header.line.fail(name,
+                       fmt::format("the header must name the parameters, and '{}' cannot be a name",
+                                   excerpt(name)));
+    }
+    if (!seen.insert(name).second)
+      header.line.fail(name, fmt::format("the column '{}' is given twice", name));
+    points.names.emplace_back(name);
+    positions.push_back(i);
+  }
+  if (positions.empty()) header.line.fail(header.line.line(), "no column names a parameter");
+  require_points(static_cast<double>(std::count(lines.text().begin(), lines.text().end(), '\n')),
+                 header.line.place(header.line.line()));
+
+  points.columns.resize(positions.size());
+  while (table.next_row()) {
+    table.expect_cells(header.cells.size(), "the header");
+    for (std::size_t i = 0; i < positions.size(); ++i)
+      points.columns[i].push_back(table.number(positions[i]));
+  }
+  if (points.columns[0].empty())
+    header.line.fail(header.line.line(), "there are no points below the header");
+  return points;
+}
+
+}  // namespace rightmost::detail
