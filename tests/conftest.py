@@ -1,7 +1,9 @@
 import csv
+import importlib
 import io
 import os
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -10,6 +12,7 @@ ROOT = Path(__file__).resolve().parent.parent
 BUILD = Path(os.environ.get("RIGHTMOST_BUILD", ROOT / "build"))
 PROGRAM = BUILD / "bin" / "rightmost"
 STUDIES = ROOT / "yaml" / "studies"
+PIP = [sys.executable, "-m", "pip"]
 
 
 def run(*words, **options):
@@ -48,3 +51,36 @@ def prefix(tmp_path_factory):
     folder = tmp_path_factory.mktemp("prefix")
     succeed("cmake", "--install", BUILD, "--prefix", folder)
     return folder
+
+
+@pytest.fixture(scope="session")
+def pip_build(tmp_path_factory):
+    """Runs pip on a git URL of the working tree, committed or not."""
+    clone = tmp_path_factory.mktemp("repository")
+    git = ["git", "--git-dir", clone / ".git", "--work-tree", ROOT]
+    succeed("git", "init", clone)
+    succeed(*git, "add", "--all", cwd=ROOT)
+    succeed(*git, "-c", "user.name=test", "-c", "user.email=", "commit", "--message", "Snapshot")
+
+    # With the compiler, flags and depth of the main build, ccache has most objects already.
+    lines = (BUILD / "CMakeCache.txt").read_text().splitlines()
+    cache = {line.split(":")[0]: line.partition("=")[2] for line in lines if "=" in line}
+    settings = ["build-dir=build", "cmake.define.RIGHTMOST_WERROR=" + cache["RIGHTMOST_WERROR"]]
+    flags = ["--no-build-isolation", "--no-deps", *(f"--config-settings={s}" for s in settings)]
+    environment = {**os.environ, "CXX": cache["CMAKE_CXX_COMPILER"]}
+    source = [*flags, "git+" + clone.as_uri()]
+    return lambda *words: succeed(*PIP, *words, *source, env=environment, timeout=3000)
+
+
+@pytest.fixture(scope="session")
+def site(pip_build, tmp_path_factory):
+    """Where the Python package is installed."""
+    folder = tmp_path_factory.mktemp("site")
+    pip_build("install", "--target", folder)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def rightmost(site):
+    sys.path.insert(0, str(site))
+    return importlib.import_module("rightmost")

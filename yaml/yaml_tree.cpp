@@ -35,7 +35,8 @@ void pair_up(Node& map) {
   for (std::size_t i = 0; i + 1 < parts.size(); i += 2) {
     Node& key = parts[i];
     Node& value = parts[i + 1];
-    if (key.kind != Node::Kind::scalar) key.fail("this is not valid YAML for a study: a key must be a name; is a bracket left open?");
+    if (key.kind != Node::Kind::scalar)
+      key.fail("this is not valid YAML for a study: a key must be a name; is a bracket left open?");
     if (!names.insert(key.text).second)
       key.fail(fmt::format("the key '{}' is given twice", excerpt(key.text)));
     if (value.kind == Node::Kind::empty)

@@ -24,17 +24,20 @@ void ProgressBar::update(double done) {
   constexpr double kSecondsBetween = 0.25;
   const double now =
       std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
-  if (done < done_ || done == 0) pass_began_ = now;
+  if (done < done_ || done_ == 0) {
+    timed_from_ = now;
+    timed_from_done_ = done;
+  }
   first_pass_ = first_pass_ && done >= done_;
   done_ = done;
   if (!wanted_ || now < shown_at_ + kSecondsBetween) return;
   shown_at_ = now;
-  // While the search space grows, nobody knows how long that will take.
-  const std::string left =
-      done > 0 && done < 1
-          ? fmt::format(", {} left{}", spoken((now - pass_began_) * (1 - done) / done),
-                        first_pass_ ? "" : " in this pass")
-          : "";
+  // While the search space grows, the share stays 0 and nobody knows how long that will take.
+  std::string left;
+  if (done > timed_from_done_ && done < 1 && now > timed_from_ + kSecondsBetween) {
+    left = fmt::format(", {} left{}", spoken((now - timed_from_) * (1 - done) / (done - timed_from_done_)),
+                       first_pass_ ? "" : " in this pass");
+  }
   std::cerr << fmt::format("\r[{:<{}}] {:3.0f}%  {} so far{}\033[K",
                            std::string(static_cast<std::size_t>(done * kWidth), '#'), kWidth,
                            100 * done, spoken(now), left);

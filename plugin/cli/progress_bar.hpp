@@ -21,7 +21,9 @@ class ProgressBar {
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   /// In seconds since the start.
   double shown_at_ = 0;
-  double pass_began_ = 0;
+  double timed_from_ = 0;
+  /// The share that was done then, and that is done now.
+  double timed_from_done_ = 0;
   double done_ = 0;
   bool first_pass_ = true;
 };

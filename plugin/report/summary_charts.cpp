@@ -66,7 +66,7 @@ Chart residual_chart(const MapData& map) {
   for (Chart& edge : chart["edges"]) edge = std::pow(10.0, edge.get<double>());
   chart.update({{"title", "Final residuals"},
                 {"quantity", "relative residual"},
-                {"log", true},
+                {"log", true}, {"include", {1e-18, 1e-8}},
                 {"caption", "Smaller ones count as 1e-18."}});
   return chart;
 }

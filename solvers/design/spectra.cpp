@@ -11,7 +11,7 @@ namespace {
 /// Goes left from the answer in growing steps, until there are enough roots to look at.
 Spectrum spectrum_at(const MapSolver& solver, Index point, const PointResult& answer,
                      double scale) {
-  constexpr std::size_t kEnough = 5;
+  constexpr std::size_t kEnough = 6;
   constexpr int kMostSteps = 12;
   if (answer.status == Status::failed || !std::isfinite(answer.real + answer.imag)) return {};
   Spectrum roots{{answer.real, answer.imag, 1, answer.residual}};
@@ -28,6 +28,7 @@ Spectrum spectrum_at(const MapSolver& solver, Index point, const PointResult& an
   } catch (const std::runtime_error&) {
     // There are too many further left, as in a neutral system; the last list is complete.
   }
+  roots.resize(std::min(roots.size(), kEnough));
   return roots;
 }
 

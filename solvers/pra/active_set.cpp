@@ -78,9 +78,14 @@ void ActiveSet::update(const Projection& projection, const Execution& execution)
   if (!whole_grid_) {
     for_each_chunk(execution, std::ssize(points_), 1, [&](Index i, Index /*end*/) {
       Point& point = points_[i];
-      if (point.converged && !point.needs_work()) return;
-      assess(point, projection.advance(projection.parameters.values_at(point.point), point.pairs),
-             projection);
+      const std::vector<double> values = projection.parameters.values_at(point.point);
+      if (std::exchange(point.survey_due, false)) {
+        assess(point,
+               projection.survey(*projection.problems(projection.space), values, point.pairs),
+               projection);
+      } else if (!point.converged || point.needs_work()) {
+        assess(point, projection.advance(values, point.pairs), projection);
+      }
     });
     return;
   }
@@ -130,6 +135,22 @@ void ActiveSet::help_stragglers(Corrector& corrector, const Projection& projecti
     point.iterations_without_progress = std::min(point.iterations_without_progress, kPatience / 2);
     point.errors[1] = kInfinity;
   }
+}
+
+MultiVector ActiveSet::look_beyond(Corrector& corrector, const Projection& projection) {
+  for (Point& point : points_) {
+    if (whole_grid_ || !point.converged || point.abandoned) continue;
+    const Complex value = point.pairs[0].value;
+    if (modulus(value - point.looked_beyond) <= 1e-7 * modulus(value)) continue;
+    point.looked_beyond = value;
+    MultiVector directions = corrector.look_beyond(
+        projection.space, projection.parameters.values_at(point.point), point.pairs);
+    if (directions.columns() == 0) continue;
+    point.survey_due = true;
+    point.iterations_without_progress = 0;
+    return directions;
+  }
+  return {projection.space.family().layout, 0};
 }
 
 std::map<Index, RitzBlock> ActiveSet::blocks(const Corrector& corrector,

@@ -24,6 +24,9 @@ class ActiveSet {
   /// Gives the corrector a chance to help the point that has stagnated longest, and gives up on
   /// points that have had enough.
   void help_stragglers(Corrector& corrector, const Projection& projection);
+  /// Directions that would show whether one of the converged points has a better eigenvalue nearby.
+  /// The next update surveys that point. There are none once all points have had their turn.
+  MultiVector look_beyond(Corrector& corrector, const Projection& projection);
 
   /// The pairs that need work, by the corrector's groups.
   [[nodiscard]] std::map<Index, RitzBlock> blocks(const Corrector& corrector,
@@ -47,6 +50,8 @@ class ActiveSet {
     std::vector<std::size_t> unfinished;
     bool converged = false;
     bool abandoned = false;
+    Complex looked_beyond = kInfinity;
+    bool survey_due = false;
     /// The error of the first unfinished pair, in the last iterations.
     std::array<double, 3> errors{kInfinity, kInfinity, kInfinity};
     double best_error = kInfinity;

@@ -33,6 +33,12 @@ class Corrector {
   /// Prepares for a pair that is not getting on.
   virtual void adapt(const ProjectedFamily& /*space*/, std::span<const double> /*values*/,
                      const RitzPair& /*pair*/) {}
+  /// Directions that would show a better eigenvalue close to the converged first of `pairs`; none
+  /// if the way it was found leaves no such doubt.
+  virtual MultiVector look_beyond(const ProjectedFamily& /*space*/,
+                                  std::span<const double> /*values*/, const RitzPairs& /*pairs*/) {
+    return {family_->layout, 0};
+  }
 
  protected:
   [[nodiscard]] const AffineFamily& family() const { return *family_; }

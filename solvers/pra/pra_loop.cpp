@@ -113,7 +113,18 @@ void PraLoop::grow(ActiveSet& active, const Compression& compression, Run& run) 
     run.execution.check_in(0);
     active.update(run.projection, run.execution);
     active.help_stragglers(*corrector_, run.projection);
-    if (active.is_done() || run.iterations >= settings_.max_iterations) return;
+    if (run.iterations >= settings_.max_iterations) return;
+    if (active.is_done()) {
+      const MultiVector directions = active.look_beyond(*corrector_, run.projection);
+      if (directions.columns() == 0) return;
+      if (space_.dimension() + directions.columns() > settings_.max_subspace) {
+        restart(active);
+        ++run.map.summary.restarts;
+      }
+      space_.append(directions, settings_.max_subspace);
+      ++run.iterations;
+      continue;
+    }
     if (space_.dimension() >= settings_.max_subspace) {
       restart(active);
       ++run.map.summary.restarts;

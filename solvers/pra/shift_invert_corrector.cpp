@@ -37,6 +37,14 @@ ShiftInvertCorrector::Pole ShiftInvertCorrector::invert(std::span<const double> 
   return {inverse, family().weights(values, inverse.shift())};
 }
 
+OperatorPtr ShiftInvertCorrector::mass_matrix(std::span<const double> values) const {
+  Vector weights = Vector::Zero(family().count());
+  for (Index i = 0; i < family().count(); ++i) {
+    if (family().members[i].derivative) weights[i] = family().members[i].coefficient(values);
+  }
+  return family().combination(weights);
+}
+
 MultiVector ShiftInvertCorrector::low_rank_ranges() const {
   const MultiVector trials = MultiVector::random(family().layout, kLowRank + 1, 11);
   OrthonormalBasis ranges(family().layout);
@@ -72,17 +80,13 @@ MultiVector ShiftInvertCorrector::start(std::span<const double> values) {
   const ShiftedInverse& inverse = poles_[0].inverse;
   kept_ = inverse.solve(low_rank_ranges(), std::min(linear_tolerance_, 1e-8));
 
-  Vector mass = Vector::Zero(family().count());
-  Vector feedback = mass;
+  Vector feedback = Vector::Zero(family().count());
   for (Index i = 0; i < family().count(); ++i) {
-    const auto& member = family().members[i];
-    if (member.derivative) mass[i] = member.coefficient(values);
-    if (!member.delay.is_zero()) feedback[i] = 1 / (1 + 0.37 * static_cast<double>(i));
+    if (!family().members[i].delay.is_zero()) feedback[i] = 1 / (1 + 0.37 * static_cast<double>(i));
   }
   const Index depth = settings_.start_depth;
-  const OperatorPtr mass_matrix = family().combination(mass);
-  MultiVector directions =
-      kept_.joined(krylov_sequence(inverse, mass_matrix, depth, settings_.seed));
+  const OperatorPtr mass = mass_matrix(values);
+  MultiVector directions = kept_.joined(krylov_sequence(inverse, mass, depth, settings_.seed));
   // The modes with the highest loop gain need not be the slowest.
   if (!feedback.isZero()) {
     directions = directions.joined(
@@ -90,8 +94,7 @@ MultiVector ShiftInvertCorrector::start(std::span<const double> values) {
   }
   if (settings_.wide_offset != 0) {
     const ShiftedInverse wide = invert(values, inverse.shift() + settings_.wide_offset).inverse;
-    directions =
-        directions.joined(krylov_sequence(wide, mass_matrix, 2 * depth, settings_.seed + 2));
+    directions = directions.joined(krylov_sequence(wide, mass, 2 * depth, settings_.seed + 2));
   }
   return directions;
 }
@@ -133,6 +136,35 @@ void ShiftInvertCorrector::adapt(const ProjectedFamily& space, std::span<const d
     poles_.push_back(std::move(pole));
   } catch (const SingularMatrix&) {
     // The pair goes on with the inverses there are.
+  }
+}
+
+// A shift inside a crowd converges to whichever value is nearest. From just outside, the nearest
+// is the outermost.
+MultiVector ShiftInvertCorrector::look_beyond(const ProjectedFamily& space,
+                                              std::span<const double> values,
+                                              const RitzPairs& pairs) {
+  constexpr Index kDepth = 8;
+  const Complex value = pairs[0].value;
+  MultiVector directions(family().layout, 0);
+  const bool at_an_edge =
+      target_.kind == Target::Kind::rightmost || target_.kind == Target::Kind::leftmost;
+  if (!at_an_edge || !poles_[0].inverse.is_exact() || group_of(space, pairs[0]) == 0)
+    return directions;
+  double spacing = 0;
+  for (const RitzPair& rival : pairs) {
+    const double gap = modulus(rival.value - value);
+    if (gap < 0.03 * modulus(value - poles_[0].inverse.shift())) spacing = std::max(spacing, gap);
+  }
+  if (spacing <= 1e-7 * modulus(value)) return directions;
+
+  const Complex shift(value.real() + (target_.kind == Target::Kind::rightmost ? spacing : -spacing),
+                      value.imag() > spacing ? value.imag() : 0);
+  try {
+    return krylov_sequence(invert(values, shift).inverse, mass_matrix(values), kDepth,
+                           settings_.seed + 3);
+  } catch (const SingularMatrix&) {
+    return directions;
   }
 }
 

@@ -37,6 +37,8 @@ class ShiftInvertCorrector final : public Corrector {
   [[nodiscard]] bool adapts_cheaply() const override;
   void adapt(const ProjectedFamily& space, std::span<const double> values,
              const RitzPair& pair) override;
+  MultiVector look_beyond(const ProjectedFamily& space, std::span<const double> values,
+                          const RitzPairs& pairs) override;
 
  private:
   struct Pole {
@@ -46,6 +48,7 @@ class ShiftInvertCorrector final : public Corrector {
   };
 
   Pole invert(std::span<const double> values, Complex shift);
+  [[nodiscard]] OperatorPtr mass_matrix(std::span<const double> values) const;
   /// The u_i: a basis for the ranges of the varying members that have low rank.
   [[nodiscard]] MultiVector low_rank_ranges() const;
   [[nodiscard]] MultiVector krylov_sequence(const ShiftedInverse& inverse, const OperatorPtr& op,

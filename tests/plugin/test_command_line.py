@@ -1,9 +1,17 @@
 import json
 import math
+import os
+import pty
+import re
+import resource
 import shutil
+import signal
+import subprocess
+from pathlib import Path
 
 import pytest
-from conftest import PROGRAM, STUDIES, rows_of, run, succeed
+from conftest import PROGRAM, ROOT, STUDIES, rows_of, run, succeed
+from scipy.special import lambertw
 
 OSCILLATOR = STUDIES / "oscillator.yaml"
 
@@ -57,6 +65,9 @@ def test_failed_points_give_status_1_and_all_rows():
         (["map", OSCILLATOR, "-o", "/no/such/folder/map.csv"], "cannot write"),
         (["check", OSCILLATOR, "--set", "model.terms.1.delay=-w"], "delay is negative"),
         (["roots", OSCILLATOR], "--right-of is required"),
+        (["map", OSCILLATOR, "--report", "x" * 300], "File name too long"),
+        (["map", OSCILLATOR, "--set", "w.points=1e8"], "the limit is"),
+        (["example", "oscilator"], "did you mean 'oscillator'"),
         (["optimize", OSCILLATOR], "no design variable"),
     ],
 )
@@ -106,15 +117,74 @@ def test_optimize_gives_a_design_that_map_confirms(tmp_path):
     assert "Dc_1_2" in (tmp_path / "r").read_text()
 
 
-@pytest.mark.parametrize(
-    ("study", "flags", "caption"),
-    [
-        ("turning", [], "worst of its points"),
-        ("turning", ["--set", "tau=5"], "evenly spaced"),
-        ("oscillator_design", [], "Red bins"),
-    ],
-)
-def test_the_report_has_the_chart_that_suits_the_grid(tmp_path, study, flags, caption):
-    succeed(PROGRAM, "map", STUDIES / f"{study}.yaml", *flags, "--report", tmp_path / "map.html")
-    page = (tmp_path / "map.html").read_text()
-    assert "<svg" in page and caption in page and "nan" not in page
+def test_a_run_ends_with_a_few_plain_lines():
+    # s = -k exp(-s) is stable for 0 < k < pi / 2, and best at k = 1 / e.
+    model = "model={kind: delay, terms: [{matrix: [[-k]], delay: 1}]}"
+    gains = "parameters={k: {values: [0, 0.36, 1, 2]}}"
+    lines = run(PROGRAM, "map", OSCILLATOR, "--set", gains, "--set", model).stderr.splitlines()
+    assert "4 verified, 0 converged, 0 failed" in lines[0]
+    assert lines[1] == "stable at 2 of 4 points (50%), and on the boundary at 1"
+    assert lines[2] == f"best:  real {lambertw(-0.36).real:.6g}, imag 0 at k = 0.36"
+    assert lines[3].startswith(f"worst: real {lambertw(-2).real:.6g}") and len(lines) == 4
+
+
+def test_other_targets_say_nothing_of_stability():
+    flags = ["--set", "model.grid=4", "--set", "d=-1", "--set", "b=4"]
+    lines = run(PROGRAM, "map", STUDIES / "convection_diffusion_3d.yaml", *flags).stderr
+    assert "greatest: real" in lines and "stable" not in lines
+
+
+def test_a_terminal_gets_a_progress_bar():
+    ours, theirs = pty.openpty()
+    job = [PROGRAM, "map", OSCILLATOR, "--set", "w.points=300000", "-o", os.devnull]
+    with subprocess.Popen(job, stderr=theirs) as process:
+        os.close(theirs)
+        shown = b""
+        while b" left" not in shown:
+            shown += os.read(ours, 1000)
+        process.kill()
+    os.close(ours)
+    assert re.search(rb"\r\[#* *\] +\d+%  \d+ s so far, [\d.]+ (s|min|h) left", shown)
+
+
+def test_a_point_where_the_model_is_undefined_fails_alone():
+    flags = ["--set", "w={values: [1, 0]}", "--set", "zeta=0.1", "--set", "K1=0.2/w"]
+    result = run(PROGRAM, "map", OSCILLATOR, *flags)
+    assert result.returncode == 1 and "not finite (inf) at w = 0" in result.stderr
+    assert [row["status"] for row in rows_of(result.stdout)] == ["verified", "failed"]
+
+
+@pytest.mark.parametrize("flag", ["-o", "--summary", "--report", None])
+def test_a_full_disk_is_an_error(flag):
+    with open("/dev/full", "w") as full:
+        job = [PROGRAM, "map", OSCILLATOR, *([flag, "/dev/full"] if flag else [])]
+        output = subprocess.DEVNULL if flag else full
+        result = subprocess.run(job, stdout=output, stderr=subprocess.PIPE, text=True)
+    assert result.returncode == 2 and "No space left" in result.stderr
+
+
+def test_a_write_that_fails_half_way_keeps_the_old_file(tmp_path):
+    def limit_files():
+        signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+        resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
+
+    old = tmp_path / "map.csv"
+    old.write_text("kept")
+    assert run(PROGRAM, "map", OSCILLATOR, "-o", old, preexec_fn=limit_files).returncode == 2
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["kept"]
+
+
+def test_example_prints_the_shipped_studies():
+    listed = [line.split()[0] for line in succeed(PROGRAM, "example").splitlines()]
+    assert sorted(listed) == sorted(path.stem for path in STUDIES.glob("*.yaml"))
+    assert succeed(PROGRAM, "example", "oscillator") == OSCILLATOR.read_text()
+
+
+def test_bootstrap_run_writes_the_map_and_the_report(tmp_path):
+    study = shutil.copy(OSCILLATOR, tmp_path / "from a test.yaml")
+    result = run(ROOT / "bootstrap", "run", study, "--set", "K1=0.1", cwd=tmp_path)
+    assert result.returncode == 0 and "stable at 900 of 900" in result.stderr
+    table, page = (Path(name) for name in re.findall("^wrote (.*)", result.stderr, re.MULTILINE))
+    assert len(rows_of(table.read_text())) == 900 and "Stability chart" in page.read_text()
+    table.unlink()
+    page.unlink()

@@ -1,8 +1,7 @@
-"""Tests the package as `pip install .` makes it."""
+"""Tests the package as `pip install` makes it."""
 
 import _thread
 import copy
-import importlib
 import os
 import sys
 import threading
@@ -11,33 +10,8 @@ import control
 import numpy as np
 import pytest
 import scipy.sparse
-from conftest import BUILD, ROOT, STUDIES, succeed
+from conftest import ROOT, STUDIES, succeed
 from scipy.special import lambertw
-
-
-@pytest.fixture(scope="module")
-def site(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("site")
-    # With the compiler, flags and depth of the main build, ccache has most objects already.
-    lines = (BUILD / "CMakeCache.txt").read_text().splitlines()
-    cache = {line.split(":")[0]: line.partition("=")[2] for line in lines if "=" in line}
-    warnings = "--config-settings=cmake.define.RIGHTMOST_WERROR=" + cache["RIGHTMOST_WERROR"]
-    flags = [
-        "--no-build-isolation",
-        "--no-deps",
-        "--config-settings=build-dir=build-python",
-        warnings,
-    ]
-    environment = {**os.environ, "CXX": cache["CMAKE_CXX_COMPILER"]}
-    install = [sys.executable, "-m", "pip", "install", *flags, "--target", folder, ROOT]
-    succeed(*install, env=environment, timeout=3000)
-    return folder
-
-
-@pytest.fixture(scope="module")
-def rightmost(site):
-    sys.path.insert(0, str(site))
-    return importlib.import_module("rightmost")
 
 
 def scalar_study(rightmost, **parameters):

@@ -104,19 +104,21 @@ TEST(DelayPra, SolvesAPlatoonThatLooksBothWays) {
       .add_term(matrix(speed), "kd", "tau");
 
   // Each eigenvalue of the coupling gives a system of two states, which track verifies.
-  expect_map(map(platoon), Status::converged, 1e-8, [](const Values& p) {
-    Study mode = Study::from_text(
-        "model: {kind: quasipolynomial, terms: [{coefficients: [0.2, 0.5, 1]}, {coefficients: "
-        "[-0.5*m, -kd*m], delay: tau}]}");
-    Values couplings;
-    for (int k = 1; k <= kVehicles; ++k)
-      couplings.push_back(laplace_eigenvalue(k, kVehicles, kVehicles + 1));
-    const Map modes = map(mode.fix("kd", p[0]).fix("tau", p[1]).sweep("m", couplings));
-    const auto worst =
-        *std::max_element(modes.points().begin(), modes.points().end(),
-                          [](const auto& a, const auto& b) { return a.real < b.real; });
-    return Complex(worst.real, worst.imag);
-  });
+  // The leading modes lie within 4e-4 of each other, and no spot check is there to help.
+  expect_map(
+      map(platoon.set("solver.verify", "false")), Status::converged, 1e-8, [](const Values& p) {
+        Study mode = Study::from_text(
+            "model: {kind: quasipolynomial, terms: [{coefficients: [0.2, 0.5, 1]}, {coefficients: "
+            "[-0.5*m, -kd*m], delay: tau}]}");
+        Values couplings;
+        for (int k = 1; k <= kVehicles; ++k)
+          couplings.push_back(laplace_eigenvalue(k, kVehicles, kVehicles + 1));
+        const Map modes = map(mode.fix("kd", p[0]).fix("tau", p[1]).sweep("m", couplings));
+        const auto worst =
+            *std::max_element(modes.points().begin(), modes.points().end(),
+                              [](const auto& a, const auto& b) { return a.real < b.real; });
+        return Complex(worst.real, worst.imag);
+      });
 }
 
 TEST(DelayPra, FindsAFastModeAttachedToSlowDiffusion) {

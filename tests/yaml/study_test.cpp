@@ -19,9 +19,10 @@ TEST(Study, AllSpellingsOfATermMeanTheSame) {
                 "%%MatrixMarket matrix coordinate real general\n2 2 2\n2 1 0.5\n2 2 -1\n");
   for (const char* term :
        {"matrix: [[0, 0], [a/2, -a]]", "matrix: [[0, 0], [0.5, -1]], coefficient: a",
-        "matrix: gain.mtx, coefficient: a", "matrix: '[0 0; a/2 -a]'", "matrix: [0, 0; a / 2, 0 - a]",
-        "matrix: [0 0; 5.0D-1*a (0 -a);]", "u: [0; a], q: '[0.5 \u22121]'",
-        "size: 2, entries: [[2, 1, a/4], [2, 2, -a], [2, 1, a/4]]", "u: [0, a], q: [1/2, -1]"}) {
+        "matrix: gain.mtx, coefficient: a", "matrix: '[0 0; a/2 -a]'",
+        "matrix: [0, 0; a / 2, 0 - a]", "matrix: [0 0; 5.0D-1*a (0 -a);]",
+        "u: [0; a], q: '[0.5 \u22121]'", "size: 2, entries: [[2, 1, a/4], [2, 2, -a], [2, 1, a/4]]",
+        "u: [0, a], q: [1/2, -1]"}) {
     SCOPED_TRACE(term);
     const std::string text = with_terms(
         std::string("    - matrix: [[0, 1], [-1, -0.1]]\n    - {delay: 1, ") + term + "}");

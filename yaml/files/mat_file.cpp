@@ -119,10 +119,12 @@ StoredMatrix read_mat_file(const std::filesystem::path& path, const std::string&
   const std::string name = path.string() + ":" + chosen;
   const MatVariable outline(Mat_VarReadInfo(file.get(), chosen.c_str()), &Mat_VarFree);
   if (!outline) throw InputError(name, kDamaged);
-  StoredMatrix matrix = blank_like(*outline, name);
+  blank_like(*outline, name);
   const MatVariable whole(Mat_VarRead(file.get(), chosen.c_str()), &Mat_VarFree);
   if (!whole || whole->data == nullptr) throw InputError(name, kDamaged);
 
+  // A sparse matrix of version 4 has its true shape only now.
+  StoredMatrix matrix = blank_like(*whole, name);
   const NumberType type = number_type_of(whole->data_type, name);
   if (whole->class_type == MAT_C_SPARSE) {
     add_sparse_entries(matrix, *static_cast<const mat_sparse_t*>(whole->data), type, name);

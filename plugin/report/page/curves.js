@@ -62,11 +62,11 @@ function showSteps(chart) {
   };
 }
 
-/** @param {{edges: number[], counts: number[], quantity: string, log: boolean, stability: boolean}} chart */
+/** @param {{edges: number[], counts: number[], include?: number[], quantity: string, log?: boolean}} chart */
 function showHistogram(chart) {
   const { edges, counts } = chart;
   const figure = new Figure(chart);
-  figure.reset({ label: chart.quantity, range: extent(edges), log: chart.log, pad: 0.03 },
+  figure.reset({ label: chart.quantity, range: extent([...edges, ...(chart.include ?? [])]), log: chart.log, pad: 0.03 },
     { label: "points", range: [0, 1.05 * extent(counts)[1]], whole: true });
   if (chart.stability) figure.shadeStability("x");
   const xs = edges.map((edge) => figure.x.at(edge));
