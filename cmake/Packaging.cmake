@@ -28,8 +28,6 @@ holds the command line, the C and C++ library, and its headers.")
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
   set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
   set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS_POLICY ">=")
-  # Any LAPACK will do, but the reference one is many times slower.
-  set(CPACK_DEBIAN_PACKAGE_RECOMMENDS libopenblas0)
   set(CPACK_DEBIAN_PACKAGE_SUGGESTS openmpi-bin)
   include(CPack)
 endif()

@@ -15,6 +15,7 @@ add_executable(rightmost_tests
   solvers/model_classes_test.cpp
   solvers/random_systems_test.cpp
   solvers/roots_test.cpp
+  solvers/slow_modes_test.cpp
   solvers/tensor_train_test.cpp
   solvers/track_test.cpp
   solvers/undefined_points_test.cpp

@@ -39,6 +39,10 @@ def test_pkg_config(prefix, tmp_path):
     assert succeed(tmp_path / "program", env=paths).count("verified") == 8
 
 
+def package_names(depends):
+    return re.findall(r"(?:^|[,|]) *([^ ,\n]+)", depends)
+
+
 @pytest.mark.skipif(not Path("/etc/debian_version").exists(), reason="needs dpkg")
 def test_the_debian_package(tmp_path):
     succeed("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", tmp_path, cwd=tmp_path)
@@ -48,8 +52,10 @@ def test_the_debian_package(tmp_path):
     prefix = tmp_path / "root" / "usr"
     assert_runs_the_main_job(prefix, tmp_path)
 
-    depends = re.findall(r"(?:^|[,|]) *([^ ,\n]+)", succeed("dpkg-deb", "-f", package, "Depends"))
-    installed = run("dpkg-query", "--listfiles", *depends).stdout.splitlines()
+    # One step further, since OpenBLAS comes through a package that only chooses a flavour.
+    direct = package_names(succeed("dpkg-deb", "--field", package, "Depends"))
+    further = package_names(run("dpkg-query", "--show", "-f", "${Depends},", *direct).stdout)
+    installed = run("dpkg-query", "--listfiles", *direct, *further).stdout.splitlines()
     binaries = [prefix / "bin" / "rightmost", *prefix.glob("lib*/**/*.so*")]
     needed = set(re.findall(r"NEEDED.*\[(.*)\]", succeed("readelf", "--dynamic", *binaries)))
     assert len(needed) > 10 and needed <= {Path(file).name for file in installed}

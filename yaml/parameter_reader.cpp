@@ -85,6 +85,7 @@ class ParameterReader {
     const std::string name = (scope_.document.folder / file.text).string();
     const std::string text = decode_text(read_file(name, file.place()), name);
     PointsTable table = read_points(LineReader(name, text));
+    scope_.notes = std::move(table.notes);
     count_points(std::ssize(table.columns[0]), file);
     ParameterSet::Axis axis{{}, std::move(table.columns), {}, false};
     for (std::size_t i = 0; i < table.names.size(); ++i) {

@@ -18,6 +18,13 @@
 namespace rightmost::detail {
 namespace {
 
+const char* hint_at(std::string_view text, const YAML::Mark& mark) {
+  const std::size_t position = std::min<std::size_t>(std::max(mark.pos, 0), text.size());
+  const std::string_view line = text.substr(text.substr(0, position).rfind('\n') + 1);
+  if (trimmed(line, " ").starts_with('\t')) return "; indent with spaces, not tabs";
+  return line.starts_with("```") ? "; delete the fence of backticks" : "";
+}
+
 void merge_into(Node& map, const Node& other, std::set<std::string>& names) {
   if (other.kind != Node::Kind::map) other.fail("'<<' merges maps only");
   for (std::size_t i = 0; i < other.keys.size(); ++i) {
@@ -70,7 +77,7 @@ class TreeBuilder final : public YAML::EventHandler {
         if (count == kMostDocuments) at(document_start_).fail("this is not valid YAML");
       }
     } catch (const YAML::Exception& error) {
-      at(error.mark).fail("this is not valid YAML: " + error.msg);
+      at(error.mark).fail("this is not valid YAML: " + error.msg + hint_at(text, error.mark));
     }
     return std::move(root_);
   }

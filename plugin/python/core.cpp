@@ -136,7 +136,7 @@ class LockedEvaluator {
 rm::Study snapshot(const rm::Study& study) { return study; }
 
 void bind_study(nb::module_& module) {
-  const nb::class_<rm::Matrix> matrix(module, "Matrix");
+  const nb::class_<rm::Matrix> matrix_class(module, "Matrix");
   module.def("matrix", &to_matrix);
   nb::class_<rm::Study>(module, "Study")
       .def(nb::init<>())

@@ -93,9 +93,9 @@ TEST_F(DataFile, PointsComeAsSpreadsheetsSaveThem) {
   for (const char letter : std::string("a\tb\r\n2\t-3\r\n0.5\t4\r\n")) wide += {letter, '\0'};
   for (const std::string& file : std::vector<std::string>{
            "a,b\n2,-3\n0.5,4\n", "\xEF\xBB\xBF\"a\";\"b\";\r\n2; -3;\r\n;;\r\n0.5;4;", wide,
-           "Run 7, second try\n\na;b\n2;-3\n0,5;4\n", "a,b\n2,-3\n\"0,5\",4\n",
-           "# a b\n2.0D0 -3\n 5e-1   4\n", "% Gr\xF6\xDF\x65\nsep=,\na,b\r2,-3\r.5,+4\r",
-           "# note\n,a,b\n0,2,\u22123\n1,.5,4\n",
+           "run name,a,b\nfirst,2,-3\nrun 2,0.5,4\n", "Run 7, second try\n\na;b\n2;-3\n0,5;4\n",
+           "a,b\n2,-3\n\"0,5\",4\n", "# a b\n2.0D0 -3\n 5e-1   4\n",
+           "% Gr\xF6\xDF\x65\nsep=,\na,b\r2,-3\r.5,+4\r", "# note\n,a,b\n0,2,\u22123\n1,.5,4\n",
            "a,b,real,imag,residual,status\n2,-3,0,0,0,failed\n0.5,4,0,inf,0,verified\n"}) {
     const Map found = map_of_points(file);
     EXPECT_EQ(found.parameter_names(), (std::vector<std::string>{"a", "b"}));

@@ -101,6 +101,7 @@ TEST(Study, WhatCouldBeMisreadIsRefused) {
   refused("[[sqr(a)]]", {"did you mean 'sqrt'"});
   expect_refusal("parameters: {a: {values: [0,1, 0,2]}}\n" + kDecay, {"decimal comma"});
   expect_refusal("parameters: {a: {from: 0,5, to: 1, points: 2}}\n" + kDecay, {"decimal mark"});
+  expect_refusal("parameters:\n  a: 1\n\tb: 2\n" + kDecay, {"<study>:3:", "not tabs"});
   expect_refusal("model: {knd: delay}", {"<study>:1:9:", "did you mean 'kind'"});
   EXPECT_EQ(
       map_of("model: {kind: delay, terms: [{matrix: [[-1,10],[0,-2 - 1]]}]}").points()[0].real, -1);

@@ -58,6 +58,18 @@ Header find_header(const Table& table, LineReader lines) {
   return plain.back();
 }
 
+/// For each column, whether it holds words in every row, and so labels the points.
+std::vector<bool> find_labels(Table table, std::size_t columns) {
+  std::vector<bool> labels(columns, true);
+  while (std::count(labels.begin(), labels.end(), true) > 0 && table.next_row()) {
+    for (std::size_t i = 0; i < std::min(columns, table.row().size()); ++i) {
+      const std::string_view cell = table.row()[i];
+      if (is_meant_as_number(cell) || cell.find_first_of("+-.#0123456789") == 0) labels[i] = false;
+    }
+  }
+  return labels;
+}
+
 }  // namespace
 
 bool is_result_column(std::string_view name) {
@@ -73,9 +85,15 @@ PointsTable read_points(const LineReader& lines) {
   PointsTable points;
   std::vector<std::size_t> positions;
   std::set<std::string_view> seen;
+  const std::vector<bool> labels = find_labels(table, header.cells.size());
   for (std::size_t i = 0; i < header.cells.size(); ++i) {
     const std::string_view name = header.cells[i];
     if (is_result_column(name) || header.is_index(i)) continue;
+    if (labels[i] && header.cells.size() == table.width()) {
+      points.notes.push_back(fmt::format("{}: the column '{}' holds no numbers, and is skipped",
+                                         header.line.place(name), excerpt(name)));
+      continue;
+    }
     if (!is_name(name) || name == "pi") {
       header.line.fail(name,
                        fmt::format("the header must name the parameters, and '{}' cannot be a name",

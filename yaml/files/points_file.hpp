@@ -11,10 +11,12 @@ namespace rightmost::detail {
 struct PointsTable {
   std::vector<std::string> names;
   std::vector<std::vector<double>> columns;
+  /// What the user should know about how the file was understood.
+  std::vector<std::string> notes;
 };
 
 /// Reads scattered points: a header of parameter names, then a row a point. The result columns of
-/// a map are skipped, so a map can serve as one.
+/// a map and columns of text are skipped, so a map can serve as one.
 PointsTable read_points(const LineReader& lines);
 
 /// Whether a map has a column of this name besides the parameters.

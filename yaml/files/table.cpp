@@ -32,15 +32,6 @@ Cells split_at(std::string_view line, char separator) {
   return cells;
 }
 
-/// Also a damaged one, which must be refused and not skipped as a title.
-bool is_meant_as_number(std::string_view cell) {
-  constexpr std::array<std::string_view, 7> kMissing{"nan", "NaN",  "inf", "Inf",
-                                                     "NA",  "#N/A", "n/a"};
-  if (std::count(kMissing.begin(), kMissing.end(), trimmed(cell, "+-")) > 0) return true;
-  return cell.find_first_of("+-.,(0123456789") == 0 && cell.find_first_of(kDigits) != kNowhere &&
-         cell.find_first_not_of("+-.,()0123456789eEdDij'% ") == kNowhere;
-}
-
 std::size_t count_numbers(const Cells& cells) {
   return std::count_if(cells.begin(), cells.end(), is_meant_as_number);
 }
@@ -81,6 +72,14 @@ bool may_be_grouped(std::string_view number) {
 }
 
 }  // namespace
+
+bool is_meant_as_number(std::string_view cell) {
+  constexpr std::array<std::string_view, 7> kMissing{"nan", "NaN",  "inf", "Inf",
+                                                     "NA",  "#N/A", "n/a"};
+  if (std::count(kMissing.begin(), kMissing.end(), trimmed(cell, "+-")) > 0) return true;
+  return cell.find_first_of("+-.,(0123456789") == 0 && cell.find_first_of(kDigits) != kNowhere &&
+         cell.find_first_not_of("+-.,()0123456789eEdDij'% ") == kNowhere;
+}
 
 std::optional<std::string_view> comment_in(std::string_view line) {
   line = trimmed(line);
@@ -148,7 +147,7 @@ void Table::choose_decimal_mark() {
   if (!comma) return;
   if (!with_point.empty()) {
     comma->fail(with_comma,
-                fmt::format("the file has both a comma in '{}' and a point in '{}'; use one "
+                fmt::format("'{}' has a comma, and the file has points too, as in '{}'; use one "
                             "decimal mark, and do not group digits",
                             excerpt(with_comma), excerpt(with_point)));
   }

@@ -44,6 +44,9 @@ class Table {
   Cells row_;
 };
 
+/// Also a damaged one, which must be refused and not skipped as text.
+bool is_meant_as_number(std::string_view cell);
+
 /// The line without its comment sign, if it has one. A spreadsheet's #N/A is no comment.
 std::optional<std::string_view> comment_in(std::string_view line);
 
