@@ -51,6 +51,13 @@ def run_cpp(text, folder, prefix):
     succeed(folder / "a.out")
 
 
+def configure(text, folder, prefix):
+    (folder / "main.cpp").touch()
+    start = "cmake_minimum_required(VERSION 3.25)\nproject(p CXX)\nadd_executable(program main.cpp)"
+    (folder / "CMakeLists.txt").write_text(f"{start}\n{text}")
+    succeed("cmake", "-S", folder, "-B", folder / "build", f"-DCMAKE_PREFIX_PATH={prefix}")
+
+
 @pytest.mark.parametrize("page", list(filter(blocks_of, PAGES)), ids=lambda page: page.stem)
 def test_the_examples_run(page, tmp_path, request):
     (tmp_path / "yaml").symlink_to(ROOT / "yaml")
@@ -65,8 +72,7 @@ def test_the_examples_run(page, tmp_path, request):
         elif language == "cpp":
             run_cpp(text, tmp_path, request.getfixturevalue("prefix"))
         elif language == "cmake":
-            example = (ROOT / "plugin" / "examples" / "cpp" / "CMakeLists.txt").read_text()
-            assert text.splitlines()[0] in example and "rightmost::rightmost" in example
+            configure(text, tmp_path, request.getfixturevalue("prefix"))
         else:
             assert language == "sh"
 

@@ -35,7 +35,8 @@ void ProgressBar::update(double done) {
   // While the search space grows, the share stays 0 and nobody knows how long that will take.
   std::string left;
   if (done > timed_from_done_ && done < 1 && now > timed_from_ + kSecondsBetween) {
-    left = fmt::format(", {} left{}", spoken((now - timed_from_) * (1 - done) / (done - timed_from_done_)),
+    left = fmt::format(", {} left{}",
+                       spoken((now - timed_from_) * (1 - done) / (done - timed_from_done_)),
                        first_pass_ ? "" : " in this pass");
   }
   std::cerr << fmt::format("\r[{:<{}}] {:3.0f}%  {} so far{}\033[K",

@@ -66,7 +66,8 @@ Chart residual_chart(const MapData& map) {
   for (Chart& edge : chart["edges"]) edge = std::pow(10.0, edge.get<double>());
   chart.update({{"title", "Final residuals"},
                 {"quantity", "relative residual"},
-                {"log", true}, {"include", {1e-18, 1e-8}},
+                {"log", true},
+                {"include", {1e-18, 1e-8}},
                 {"caption", "Smaller ones count as 1e-18."}});
   return chart;
 }
