@@ -46,6 +46,8 @@ class MultiVector {
   /// Filled with zeros.
   MultiVector(Layout layout, Index columns);
   MultiVector(Layout layout, std::shared_ptr<Storage> storage);
+  /// For a block that is about to be overwritten.
+  static MultiVector unfilled(const Layout& layout, Index columns);
   /// Entries in [-1, 1) that depend only on the seed and their place.
   static MultiVector random(const Layout& layout, Index columns, std::uint64_t seed);
   /// From all rows, which every rank must have.

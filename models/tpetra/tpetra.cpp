@@ -1,5 +1,6 @@
 // The handles of multi_vector.hpp and operator.hpp, in one file because Tpetra compiles slowly.
 
+#include <KokkosBlas2_gemv.hpp>
 #include <KokkosBlas3_gemm.hpp>
 #include <Teuchos_DefaultMpiComm.hpp>
 #include <Teuchos_DefaultSerialComm.hpp>
@@ -36,6 +37,14 @@ Matrix from_device(const DeviceMatrix& values) {
   Matrix copy(values.extent(0), values.extent(1));
   Kokkos::deep_copy(HostMatrix<double>(copy.data(), copy.rows(), copy.cols()), values);
   return copy;
+}
+
+/// c = alpha op(a) b + beta c. For one column, gemm would spend half its time on a copy of `a`.
+template <class A, class B, class C>
+void product(const char* op, double alpha, const A& a, const B& b, double beta, const C& c) {
+  if (b.extent(1) > 1) return KokkosBlas::gemm(op, "N", alpha, a, b, beta, c);
+  KokkosBlas::gemv(op, alpha, a, Kokkos::subview(b, Kokkos::ALL, 0), beta,
+                   Kokkos::subview(c, Kokkos::ALL, 0));
 }
 
 MultiVector handle(const Layout& layout, const TpetraVectors& vectors) {
@@ -218,6 +227,11 @@ MultiVector::MultiVector(Layout layout, std::shared_ptr<Storage> storage)
       storage_(std::move(storage)),
       columns_(static_cast<Index>(storage_->vectors.getNumVectors())) {}
 
+MultiVector MultiVector::unfilled(const Layout& layout, Index columns) {
+  if (columns == 0) return {layout, 0};
+  return handle(layout, TpetraVectors(row_map(layout), static_cast<std::size_t>(columns), false));
+}
+
 MultiVector MultiVector::random(const Layout& layout, Index columns, std::uint64_t seed) {
   MultiVector result(layout, columns);
   if (columns == 0) return result;
@@ -258,7 +272,8 @@ MultiVector MultiVector::clone() const {
 }
 
 MultiVector MultiVector::joined(const MultiVector& other) const {
-  MultiVector result(other.columns_ > 0 ? other.layout_ : layout_, columns_ + other.columns_);
+  MultiVector result =
+      unfilled(other.columns_ > 0 ? other.layout_ : layout_, columns_ + other.columns_);
   result.view(0, columns_).update(1, *this, 0);
   result.view(columns_, other.columns_).update(1, other, 0);
   return result;
@@ -279,18 +294,31 @@ Matrix MultiVector::to_host() const {
 }
 
 void MultiVector::update(double alpha, const MultiVector& x, double beta) {
-  if (columns_ > 0) storage_->vectors.update(alpha, tpetra(x), beta);
+  if (columns_ == 0) return;
+  const auto from = read_view(tpetra(x));
+  const auto to = write_view(storage_->vectors);
+  // Tpetra's update walks along the rows of a block, across its layout.
+  for (Index column = 0; column < columns_; ++column) {
+    Kokkos::parallel_for(
+        "rightmost::update", Kokkos::RangePolicy<ExecutionSpace>(0, layout_.own_rows().size()),
+        KOKKOS_LAMBDA(Index row) {
+          const double added = alpha == 0 ? 0 : alpha * from(row, column);
+          to(row, column) = beta == 0 ? added : added + beta * to(row, column);
+        });
+  }
 }
 
 void MultiVector::add_product(double alpha, const MultiVector& basis, const Matrix& coordinates) {
   if (coordinates.size() == 0 || layout_.own_rows().size() == 0) return;
-  KokkosBlas::gemm("N", "N", alpha, read_view(tpetra(basis)), to_device(coordinates), 1.0,
-                   write_view(storage_->vectors));
+  product("N", alpha, read_view(tpetra(basis)), to_device(coordinates), 1,
+          write_view(storage_->vectors));
 }
 
 MultiVector MultiVector::times(const Matrix& coordinates) const {
-  MultiVector result(layout_, coordinates.cols());
-  result.add_product(1, *this, coordinates);
+  if (coordinates.size() == 0 || layout_.own_rows().size() == 0)
+    return {layout_, coordinates.cols()};
+  MultiVector result = unfilled(layout_, coordinates.cols());
+  product("N", 1, read_view(tpetra(*this)), to_device(coordinates), 0, write_view(tpetra(result)));
   return result;
 }
 
@@ -298,8 +326,7 @@ Matrix MultiVector::inner(const MultiVector& other) const {
   if (columns_ == 0 || other.columns_ == 0) return Matrix::Zero(columns_, other.columns_);
   const DeviceMatrix products("rightmost::inner_products", columns_, other.columns_);
   if (layout_.own_rows().size() > 0) {
-    KokkosBlas::gemm("T", "N", 1.0, read_view(tpetra(*this)), read_view(tpetra(other)), 0.0,
-                     products);
+    product("T", 1, read_view(tpetra(*this)), read_view(tpetra(other)), 0, products);
   }
   Matrix result = from_device(products);
   layout_.communicator().sum({result.data(), static_cast<std::size_t>(result.size())});

@@ -50,7 +50,9 @@ Matrix OrthonormalBasis::absorb(MultiVector block) {
 void OrthonormalBasis::append(const MultiVector& block) {
   const Index needed = size_ + block.columns();
   if (needed > storage_.columns()) {
-    const MultiVector larger(storage_.layout(), needed + std::max<Index>(needed / 2, 8));
+    // Room that is not filled takes no memory on a host.
+    const MultiVector larger =
+        MultiVector::unfilled(storage_.layout(), needed + std::max<Index>(needed, 24));
     larger.view(0, size_).update(1, vectors(), 0);
     storage_ = larger;
   }

@@ -87,7 +87,10 @@ class ProjectedDelaySystem final : public ProjectedProblem {
     DelaySystem reduced = system_;
     for (auto& tap : reduced.taps) {
       tap.state = mode.transpose() * tap.state * mode;
-      if (tap.rate.size() > 0) tap.rate = mode.transpose() * tap.rate * mode;
+      if (tap.rate.size() == 0) continue;
+      // An exact identity spares the collocation a generalized eigenproblem.
+      tap.rate = (-tap.rate).isIdentity(0) ? Matrix(-Matrix::Identity(mode.cols(), mode.cols()))
+                                           : Matrix(mode.transpose() * tap.rate * mode);
     }
     return collocation_roots(reduced, kDegree, 0, 1);
   }

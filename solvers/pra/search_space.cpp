@@ -17,7 +17,7 @@ Index SearchSpace::append(const MultiVector& directions, Index most) {
   const MultiVector fresh = vectors().view(old, added);
   const Index operators =
       std::count_if(members.begin(), members.end(), [](const auto& member) { return member.op; });
-  const MultiVector block(family().layout, (operators + 1) * added);
+  const MultiVector block = MultiVector::unfilled(family().layout, (operators + 1) * added);
   block.view(0, added).update(1, fresh, 0);
   std::vector<Index> first_column;
   Index next = added;
