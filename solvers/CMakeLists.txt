@@ -30,6 +30,7 @@ rightmost_add_layer(solvers
   pra/active_set.cpp
   pra/compression.cpp
   pra/grid_levels.cpp
+  pra/growing_block.cpp
   pra/landmarks.cpp
   pra/orthonormal_basis.cpp
   pra/pra_loop.cpp

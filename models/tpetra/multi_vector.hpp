@@ -70,6 +70,9 @@ class MultiVector {
   /// this^T other.
   [[nodiscard]] Matrix inner(const MultiVector& other) const;
   [[nodiscard]] Vector norms() const;
+  /// S times this, for a fixed random S of 256 rows that keeps the norm of any one vector to about
+  /// 5%. For vectors no longer than that, S is the identity.
+  [[nodiscard]] Matrix sketch() const;
 
   [[nodiscard]] Storage& storage() const { return *storage_; }
 

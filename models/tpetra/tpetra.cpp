@@ -26,6 +26,14 @@ using HostMatrix = Kokkos::View<Value**, Kokkos::LayoutLeft, Kokkos::HostSpace, 
 template <class Value>
 using Reshaped = Kokkos::View<Value**, Kokkos::LayoutLeft, TpetraVectors::device_type, Unmanaged>;
 
+/// SplitMix64: random bits for a place, which no back end or number of ranks changes.
+KOKKOS_INLINE_FUNCTION std::uint64_t scrambled(std::uint64_t place) {
+  std::uint64_t bits = (place + 1) * 0x9e3779b97f4a7c15ULL;
+  bits = (bits ^ (bits >> 30U)) * 0xbf58476d1ce4e5b9ULL;
+  bits = (bits ^ (bits >> 27U)) * 0x94d049bb133111ebULL;
+  return bits ^ (bits >> 31U);
+}
+
 DeviceMatrix to_device(const Matrix& values) {
   DeviceMatrix copy(Kokkos::view_alloc("rightmost::small_matrix", Kokkos::WithoutInitializing),
                     values.rows(), values.cols());
@@ -242,13 +250,9 @@ MultiVector MultiVector::random(const Layout& layout, Index columns, std::uint64
       "rightmost::random", Kokkos::RangePolicy<ExecutionSpace>(0, layout.own_rows().size()),
       KOKKOS_LAMBDA(Index row) {
         for (Index column = 0; column < columns; ++column) {
-          // The SplitMix64 hash of the place, which no back end or number of ranks changes.
-          std::uint64_t bits =
-              (seed << 44U) + static_cast<std::uint64_t>(column * rows + first + row);
-          bits = (bits + 1) * 0x9e3779b97f4a7c15ULL;
-          bits = (bits ^ (bits >> 30U)) * 0xbf58476d1ce4e5b9ULL;
-          bits = (bits ^ (bits >> 27U)) * 0x94d049bb133111ebULL;
-          values(row, column) = static_cast<double>((bits ^ (bits >> 31U)) >> 11U) * 0x1p-52 - 1;
+          const std::uint64_t bits =
+              scrambled((seed << 44U) + static_cast<std::uint64_t>(column * rows + first + row));
+          values(row, column) = static_cast<double>(bits >> 11U) * 0x1p-52 - 1;
         }
       });
   return result;
@@ -331,6 +335,44 @@ Matrix MultiVector::inner(const MultiVector& other) const {
   Matrix result = from_device(products);
   layout_.communicator().sum({result.data(), static_cast<std::size_t>(result.size())});
   return result;
+}
+
+// Each entry goes to one place in each of eight bands, with a random sign.
+Matrix MultiVector::sketch() const {
+  constexpr Index kBands = 8;
+  constexpr Index kBandRows = 32;
+  constexpr Index kChunk = 4096;
+  if (layout_.rows() <= kBands * kBandRows) return to_host();
+  Matrix result = Matrix::Zero(kBands * kBandRows, columns_);
+  if (columns_ == 0) return result;
+  const RowRange own = layout_.own_rows();
+  const Index first = own.first;
+  const Index rows = own.size();
+  const Index columns = columns_;
+  const Index tasks = (rows + kChunk - 1) / kChunk * columns;
+  const auto values = read_view(tpetra(*this));
+  // The two signs have sums of their own, which spares a branch.
+  const DeviceMatrix sums("rightmost::sketch_sums", 2 * kBands * kBandRows, tasks);
+  Kokkos::parallel_for(
+      "rightmost::sketch", Kokkos::RangePolicy<ExecutionSpace>(0, tasks),
+      KOKKOS_LAMBDA(Index task) {
+        const Index column = task % columns;
+        const Index begin = task / columns * kChunk;
+        const Index end = begin + kChunk < rows ? begin + kChunk : rows;
+        for (Index row = begin; row < end; ++row) {
+          const double value = values(row, column);
+          std::uint64_t bits = scrambled(~static_cast<std::uint64_t>(first + row));
+          for (Index band = 0; band < kBands; ++band, bits >>= 8U)
+            sums(band * 2 * kBandRows + static_cast<Index>(bits % (2 * kBandRows)), task) += value;
+        }
+      });
+  const Matrix parts = from_device(sums);
+  for (Index task = 0; task < tasks; ++task) {
+    for (Index row = 0; row < result.rows(); ++row)
+      result(row, task % columns) += parts(2 * row, task) - parts(2 * row + 1, task);
+  }
+  layout_.communicator().sum({result.data(), static_cast<std::size_t>(result.size())});
+  return result / std::sqrt(static_cast<double>(kBands));
 }
 
 Vector MultiVector::norms() const {

@@ -50,7 +50,7 @@ RitzPair EigenvectorSpace::find(std::span<const double> values, Complex value) {
       space_.restrict_to(real_basis(pair.vector, 1e-14));
       pair = ritz_pair_at(space_, 1e-9, values, value);
     }
-    add(space_.lift(real_basis(residual_coordinates(space_, {&pair, 1}), 1e-3)));
+    add(space_.lift(real_and_imaginary(residual_combinations(space_, {&pair, 1}))));
   }
 }
 

@@ -42,8 +42,11 @@ Sensitivity SparseSensitivity::at(std::span<const double> values, Complex value)
   const RitzPair y = left_ ? left_->find(values, value) : x;
   const SearchSpace& space = right_.space();
   if (const Index revision = right_.revision() + left().revision(); revision != cross_revision_) {
-    cross_ = left_ ? left_->space().project(space.lift(space.images()))
-                   : Matrix(space.basis().transpose() * space.images());
+    const Index size = space.dimension();
+    cross_.resize(left_ ? left_->space().dimension() : size, space.family().count() * size);
+    for (Index i = 0; i < space.family().count(); ++i)
+      cross_.middleCols(i * size, size) =
+          left_ ? left_->space().project(space.image(i)) : space.projected(i);
     cross_revision_ = revision;
   }
   const ComplexVector row = multiply(cross_.transpose(), y.vector);

@@ -93,11 +93,11 @@ bool SpotCheck::contradicts(const Finding& finding, const MapState& map) const {
   const Eigenpair& best = finding.spectrum.leading[0];
   const double gain =
       problem.target.merit(best.value) - problem.target.merit(map.value(finding.point));
-  // Both values may be off by their residual times a condition number.
+  // Both values may be off by their residual, or the tolerance, times a condition number.
   constexpr double kCondition = 100;
   return gain >
          kCondition * (best.error + map.points[finding.point].residual * modulus(best.value)) +
-             1e-9 * modulus(best.value);
+             std::max(1e-9, kCondition * problem.options.tolerance) * modulus(best.value);
 }
 
 bool SpotCheck::disowns(const Finding& finding, const MapState& map) {

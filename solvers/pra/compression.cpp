@@ -11,17 +11,29 @@
 namespace rightmost::detail {
 namespace {
 
-/// The paper's W_U after orthogonalization: (I - V V^T) [A_1 V U, ..., A_m V U].
-Matrix images_outside(const ProjectedFamily& space, const Matrix& u) {
+/// The leading directions of the residuals W_U `weighted`, where the paper's W_U is
+/// (I - V V^T) [A_1 V U, ..., A_m V U].
+Matrix leading_residuals(const ProjectedFamily& space, const Matrix& u,
+                         const ComplexMatrix& weighted, double tolerance) {
   const Index dimension = space.dimension();
-  Matrix images(space.images().rows(), space.family().count() * u.cols());
-  for (Index i = 0; i < space.family().count(); ++i) {
-    images.middleCols(i * u.cols(), u.cols()) =
-        space.images().middleCols(i * dimension, dimension) * u;
+  const Index members = space.family().count();
+  Matrix outside(space.images().rows(), members * u.cols());
+  for (Index i = 0; i < members; ++i) {
+    outside.middleCols(i * u.cols(), u.cols()) =
+        (space.images().middleCols(i * dimension, dimension) - space.basis() * space.projected(i)) *
+        u;
   }
-  for (int pass = 0; pass < 2; ++pass)
-    images -= space.basis() * (space.basis().transpose() * images);
-  return images;
+  const Matrix parts = real_and_imaginary(weighted);
+  const Matrix residuals = outside * parts;
+  const auto [values, left] = left_singular(residuals);
+  const Index rank = rank_for_error(values, tolerance * values.norm());
+  const Matrix combinations = parts * (residuals.transpose() * left.leftCols(rank)) *
+                              values.head(rank).cwiseAbs2().cwiseInverse().asDiagonal();
+  Matrix directions(members * dimension, rank);
+  for (Index i = 0; i < members; ++i)
+    directions.middleRows(i * dimension, dimension) =
+        u * combinations.middleRows(i * u.cols(), u.cols());
+  return directions;
 }
 
 /// The axis that a factor varies along: -1 for none, and nothing for several.
@@ -83,9 +95,7 @@ CompressedResiduals compress_as_matrix(const ProjectedFamily& space, const RitzB
   for (Index i = 0; i < block.weights.rows(); ++i) {
     weighted.middleRows(i * z.rows(), z.rows()) = z * block.weights.row(i).asDiagonal();
   }
-  return {real_basis(multiply(images_outside(space, u), weighted), block.residual_tolerance),
-          u.cols(),
-          {}};
+  return {leading_residuals(space, u, weighted, block.residual_tolerance), u.cols(), {}};
 }
 
 Compression train_compression(const AffineFamily& family, const ParameterSet& parameters,
@@ -94,20 +104,23 @@ Compression train_compression(const AffineFamily& family, const ParameterSet& pa
   for (const auto& positions : level.positions) modes.insert(modes.begin(), std::ssize(positions));
   return [modes, known = separable_weights(family, parameters, level)](const ProjectedFamily& space,
                                                                        const RitzBlock& block) {
-    // The basis and the train each take half of the squared error.
-    const double eigenvector_tolerance = block.eigenvector_tolerance / std::sqrt(2.0);
-    const double residual_tolerance = block.residual_tolerance / std::sqrt(2.0);
+    // The basis, the train and the rounding each take a third of the squared error.
+    const double eigenvector_tolerance = block.eigenvector_tolerance / std::sqrt(3.0);
     ComplexMatrix aligned = block.vectors;
     align_phases(aligned);
     const Matrix u = real_basis(aligned, eigenvector_tolerance);
     const TensorTrain z =
         TensorTrain::decompose(multiply(u.transpose(), aligned), modes, eigenvector_tolerance);
-    TensorTrain residuals = z.hadamard(
+    TensorTrain weighted = z.hadamard(
         known ? *known : TensorTrain::decompose(block.weights, modes, eigenvector_tolerance));
-    residuals.multiply_front(images_outside(space, u));
-    residuals.round(residual_tolerance);
-    return CompressedResiduals{real_basis(residuals.column_factor(), residual_tolerance), u.cols(),
-                               z.ranks()};
+    // In the rounding, each member must count as much as it does in the residual.
+    const Vector norms =
+        space.member_norms().cwiseMax(1e-100).transpose().replicate(u.cols(), 1).reshaped();
+    weighted.multiply_front(norms.asDiagonal());
+    weighted.round(eigenvector_tolerance);
+    const ComplexMatrix factor = norms.cwiseInverse().asDiagonal() * weighted.column_factor();
+    return CompressedResiduals{leading_residuals(space, u, factor, block.residual_tolerance),
+                               u.cols(), z.ranks()};
   };
 }
 

@@ -20,7 +20,8 @@ struct RitzBlock {
 };
 
 struct CompressedResiduals {
-  /// A real orthonormal basis for the residuals, in the coordinates of Q, most important first.
+  /// A real basis for the residuals, most important first, as combinations of the columns of
+  /// (I - V V^T) [A_1 V, ..., A_m V].
   Matrix directions;
   Index eigenvector_rank = 0;
   std::vector<Index> train_ranks;

@@ -28,7 +28,7 @@ Matrix OrthonormalBasis::absorb(MultiVector block) {
   block.add_product(-1, vectors(), coordinates);
 
   constexpr int kRounds = 3;
-  for (int round = 0; round < kRounds && size_ < block.layout().rows(); ++round) {
+  for (int round = 0; round < kRounds && size() < block.layout().rows(); ++round) {
     const Matrix gram = weights.asDiagonal() * block.inner(block) * weights.asDiagonal();
     MultiVector added = block.times(weights.asDiagonal() * orthonormalizer(gram, kNegligible));
     if (added.columns() == 0) break;
@@ -38,32 +38,13 @@ Matrix OrthonormalBasis::absorb(MultiVector block) {
     if (added.columns() == 0) break;
 
     const Matrix along_added = added.inner(block);
-    coordinates.conservativeResize(size_ + added.columns(), Eigen::NoChange);
+    coordinates.conservativeResize(size() + added.columns(), Eigen::NoChange);
     coordinates.bottomRows(added.columns()) = along_added;
     append(added);
     if (added.columns() == block.columns()) break;
     block.add_product(-1, added, along_added);
   }
   return coordinates;
-}
-
-void OrthonormalBasis::append(const MultiVector& block) {
-  const Index needed = size_ + block.columns();
-  if (needed > storage_.columns()) {
-    // Room that is not filled takes no memory on a host.
-    const MultiVector larger =
-        MultiVector::unfilled(storage_.layout(), needed + std::max<Index>(needed, 24));
-    larger.view(0, size_).update(1, vectors(), 0);
-    storage_ = larger;
-  }
-  storage_.view(size_, block.columns()).update(1, block, 0);
-  size_ = needed;
-}
-
-void OrthonormalBasis::rotate(const Matrix& combinations) {
-  const MultiVector kept = vectors().times(combinations);
-  size_ = 0;
-  append(kept);
 }
 
 }  // namespace rightmost::detail

@@ -152,7 +152,7 @@ bool PraLoop::expand(const ActiveSet& active, const Compression& compression, Ru
     record.train_ranks.assign(residuals.train_ranks.begin(), residuals.train_ranks.end());
     const Matrix leading =
         residuals.directions.leftCols(std::min(room, residuals.directions.cols()));
-    directions = directions.joined(corrector_->correct(group, space_.lift(leading)));
+    directions = directions.joined(corrector_->correct(group, space_.lift_outside(leading)));
   }
   const Index added = space_.append(directions, settings_.max_subspace);
   const auto& members = space_.family().members;

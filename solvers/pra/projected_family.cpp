@@ -18,47 +18,54 @@ ProjectedFamily::ProjectedFamily(const AffineFamily& family)
   }
 }
 
-void ProjectedFamily::assign(Matrix basis, Matrix images, Index old_dimension) {
-  basis_ = std::move(basis);
-  images_ = std::move(images);
-  const Index added = dimension() - old_dimension;
-  symmetric_ = true;
+void ProjectedFamily::extend(const Matrix& sketch, const std::vector<Border>& borders) {
+  const Index old = dimension();
+  const Index added = sketch.cols();
+  const Index size = old + added;
+  basis_.conservativeResize(sketch.rows(), size);
+  basis_.rightCols(added) = sketch;
+  Matrix images(sketch.rows(), family_->count() * size);
   for (Index i = 0; i < family_->count(); ++i) {
-    const auto image = images_.middleCols(i * dimension(), dimension());
-    Matrix& projected = projected_[i];
-    projected.conservativeResize(dimension(), dimension());
-    if (added > 0) projected.rightCols(added) = basis_.transpose() * image.rightCols(added);
-    if (added > 0 && old_dimension > 0) {
-      projected.bottomLeftCorner(added, old_dimension) =
-          basis_.rightCols(added).transpose() * image.leftCols(old_dimension);
-    }
-    symmetric_ =
-        symmetric_ && (projected - projected.transpose()).norm() <= 1e-12 * member_norms_[i];
+    if (old > 0) images.middleCols(i * size, old) = images_.middleCols(i * old, old);
+    images.middleCols(i * size + old, added) = borders[i].sketch;
+    projected_[i].conservativeResize(size, size);
+    projected_[i].rightCols(added) = borders[i].columns;
+    projected_[i].bottomLeftCorner(added, old) = borders[i].rows;
   }
+  images_ = std::move(images);
+  check_symmetry();
 }
 
-Matrix ProjectedFamily::restrict_coordinates(const Matrix& kept) {
-  const Index count = kept.cols();
-  Matrix all(basis_.rows(), (family_->count() + 1) * count);
-  all.leftCols(count) = basis_ * kept;
-  Matrix distinct = all;
-  Index columns = count;
+void ProjectedFamily::restrict_coordinates(const Matrix& kept) {
+  Matrix images(images_.rows(), family_->count() * kept.cols());
   for (Index i = 0; i < family_->count(); ++i) {
-    auto image = all.middleCols((i + 1) * count, count);
-    image = images_.middleCols(i * dimension(), dimension()) * kept;
-    if (!family_->members[i].op) continue;
-    distinct.middleCols(columns, count) = image;
-    columns += count;
+    images.middleCols(i * kept.cols(), kept.cols()) =
+        images_.middleCols(i * dimension(), dimension()) * kept;
+    projected_[i] = family_->members[i].op ? Matrix(kept.transpose() * projected_[i] * kept)
+                                           : Matrix::Identity(kept.cols(), kept.cols());
   }
-  Matrix needed = orthonormal_factor(distinct.leftCols(columns));
-  assign(needed.transpose() * all.leftCols(count),
-         needed.transpose() * all.rightCols(family_->count() * count), 0);
-  return needed;
+  images_ = std::move(images);
+  basis_ = basis_ * kept;
+  check_symmetry();
+}
+
+void ProjectedFamily::check_symmetry() {
+  symmetric_ = true;
+  for (Index i = 0; i < family_->count(); ++i) {
+    symmetric_ = symmetric_ &&
+                 (projected_[i] - projected_[i].transpose()).norm() <= 1e-12 * member_norms_[i];
+  }
 }
 
 ProjectedFamily ProjectedFamily::restricted(const Matrix& kept) const {
   ProjectedFamily smaller = *this;
   smaller.restrict_coordinates(kept);
+  // With fewer columns than rows, a rotation of the sketch leaves fewer rows.
+  if (smaller.images_.cols() < smaller.images_.rows()) {
+    const Matrix needed = orthonormal_factor(smaller.images_);
+    smaller.basis_ = needed.transpose() * smaller.basis_;
+    smaller.images_ = needed.transpose() * smaller.images_;
+  }
   return smaller;
 }
 

@@ -7,7 +7,7 @@
 
 namespace rightmost::detail {
 
-ComplexMatrix residual_coordinates(const ProjectedFamily& space, std::span<const RitzPair> pairs) {
+ComplexMatrix residual_combinations(const ProjectedFamily& space, std::span<const RitzPair> pairs) {
   const Index dimension = space.dimension();
   ComplexMatrix weighted(space.images().cols(), std::ssize(pairs));
   for (Index j = 0; j < weighted.cols(); ++j) {
@@ -15,7 +15,11 @@ ComplexMatrix residual_coordinates(const ProjectedFamily& space, std::span<const
       weighted.col(j).segment(i * dimension, dimension) = pairs[j].weights[i] * pairs[j].vector;
     }
   }
-  return multiply(space.images(), weighted);
+  return weighted;
+}
+
+Vector residual_norms(const ProjectedFamily& space, std::span<const RitzPair> pairs) {
+  return multiply(space.images(), residual_combinations(space, pairs)).colwise().norm();
 }
 
 ComplexMatrix projected_matrix(const ProjectedFamily& space, const ComplexVector& weights) {
@@ -27,7 +31,7 @@ ComplexMatrix projected_matrix(const ProjectedFamily& space, const ComplexVector
 void measure_residuals(const ProjectedFamily& space, double tolerance, std::span<RitzPair> pairs) {
   // No residual falls much below this times the norm of the matrix.
   constexpr double kRoundingFloor = 100 * kEpsilon;
-  const Vector norms = residual_coordinates(space, pairs).colwise().norm();
+  const Vector norms = residual_norms(space, pairs);
   for (Index j = 0; j < norms.size(); ++j) {
     RitzPair& pair = pairs[j];
     const double floor = kRoundingFloor * pair.weights.cwiseAbs().dot(space.member_norms());

@@ -26,8 +26,9 @@ struct RitzPair {
 /// Best first.
 using RitzPairs = std::vector<RitzPair>;
 
-/// The residual of each pair, in the coordinates of Q.
-ComplexMatrix residual_coordinates(const ProjectedFamily& space, std::span<const RitzPair> pairs);
+/// The residual of each pair, as a combination of the columns of [A_1 V, ..., A_m V].
+ComplexMatrix residual_combinations(const ProjectedFamily& space, std::span<const RitzPair> pairs);
+Vector residual_norms(const ProjectedFamily& space, std::span<const RitzPair> pairs);
 
 /// The sum of weights[i] V^T A_i V.
 ComplexMatrix projected_matrix(const ProjectedFamily& space, const ComplexVector& weights);

@@ -13,39 +13,50 @@ Index SearchSpace::append(const MultiVector& directions, Index most) {
   const Index added = vectors_.size() - old;
   if (added == 0) return 0;
 
-  const auto& members = family().members;
   const MultiVector fresh = vectors().view(old, added);
-  const Index operators =
-      std::count_if(members.begin(), members.end(), [](const auto& member) { return member.op; });
-  const MultiVector block = MultiVector::unfilled(family().layout, (operators + 1) * added);
-  block.view(0, added).update(1, fresh, 0);
-  std::vector<Index> first_column;
-  Index next = added;
-  for (const auto& member : members) {
-    first_column.push_back(member.op ? next : 0);
-    if (!member.op) continue;
-    block.view(next, added).update(1, member.op->apply(fresh), 0);
-    next += added;
-  }
-  const Matrix coordinates = frame_.absorb(block);
-
-  const Index size = old + added;
-  Matrix larger_basis = Matrix::Zero(frame_.size(), size);
-  larger_basis.topLeftCorner(basis().rows(), old) = basis();
-  larger_basis.rightCols(added) = coordinates.leftCols(added);
-  Matrix larger_images = Matrix::Zero(frame_.size(), family().count() * size);
+  const Matrix sketch = fresh.sketch();
+  std::vector<Border> borders;
   for (Index i = 0; i < family().count(); ++i) {
-    larger_images.block(0, i * size, images().rows(), old) = images().middleCols(i * old, old);
-    larger_images.middleCols(i * size + old, added) =
-        coordinates.middleCols(first_column[i], added);
+    if (const OperatorPtr& op = family().members[i].op) {
+      const MultiVector image = op->apply(fresh);
+      borders.push_back(
+          {project(image), images_[i].vectors().inner(fresh).transpose(), image.sketch()});
+      images_[i].append(image);
+    } else {
+      borders.push_back({Matrix::Identity(old + added, old + added).rightCols(added),
+                         Matrix::Zero(added, old), sketch});
+    }
   }
-  assign(std::move(larger_basis), std::move(larger_images), old);
+  extend(sketch, borders);
   return added;
 }
 
 void SearchSpace::restrict_to(const Matrix& kept) {
   vectors_.rotate(kept);
-  frame_.rotate(restrict_coordinates(kept));
+  for (GrowingBlock& image : images_) {
+    if (image.size() > 0) image.rotate(kept);
+  }
+  restrict_coordinates(kept);
+}
+
+MultiVector SearchSpace::lift(const Matrix& combinations) const {
+  MultiVector sum(family().layout, combinations.cols());
+  for (Index i = 0; i < family().count(); ++i)
+    sum.add_product(1, image(i), combinations.middleRows(i * dimension(), dimension()));
+  return sum;
+}
+
+MultiVector SearchSpace::lift_outside(const Matrix& combinations) const {
+  MultiVector sum(family().layout, combinations.cols());
+  Matrix inside = Matrix::Zero(dimension(), combinations.cols());
+  for (Index i = 0; i < family().count(); ++i) {
+    if (!family().members[i].op) continue;
+    const Matrix part = combinations.middleRows(i * dimension(), dimension());
+    sum.add_product(1, image(i), part);
+    inside += projected(i) * part;
+  }
+  sum.add_product(-1, vectors(), inside);
+  return sum;
 }
 
 }  // namespace rightmost::detail

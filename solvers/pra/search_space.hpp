@@ -5,12 +5,14 @@
 
 namespace rightmost::detail {
 
-/// The real subspace shared by all points, with its long vectors V and Q.
+/// The real subspace shared by all points, with its long vectors V and A_i V.
 class SearchSpace : public ProjectedFamily {
  public:
   /// The family must outlive the space.
   explicit SearchSpace(const AffineFamily& family)
-      : ProjectedFamily(family), vectors_(family.layout), frame_(family.layout) {}
+      : ProjectedFamily(family),
+        vectors_(family.layout),
+        images_(family.members.size(), GrowingBlock(family.layout)) {}
 
   /// Adds what is new in `directions`, up to a dimension of `most`, and returns how many were.
   Index append(const MultiVector& directions, Index most);
@@ -19,10 +21,14 @@ class SearchSpace : public ProjectedFamily {
 
   /// V.
   [[nodiscard]] MultiVector vectors() const { return vectors_.vectors(); }
-  /// The long vectors with these coordinates in Q.
-  [[nodiscard]] MultiVector lift(const Matrix& coordinates) const {
-    return frame_.vectors().times(coordinates);
+  /// A_i V.
+  [[nodiscard]] MultiVector image(Index member) const {
+    return family().members[member].op ? images_[member].vectors() : vectors();
   }
+  /// [A_1 V, ..., A_m V] `combinations`.
+  [[nodiscard]] MultiVector lift(const Matrix& combinations) const;
+  /// The part of that which is orthogonal to V.
+  [[nodiscard]] MultiVector lift_outside(const Matrix& combinations) const;
   /// V x.
   [[nodiscard]] MultiVector combine(const Matrix& x) const { return vectors().times(x); }
   /// V^T `block`.
@@ -30,7 +36,8 @@ class SearchSpace : public ProjectedFamily {
 
  private:
   OrthonormalBasis vectors_;
-  OrthonormalBasis frame_;
+  /// Empty for the identity.
+  std::vector<GrowingBlock> images_;
 };
 
 }  // namespace rightmost::detail

@@ -105,7 +105,7 @@ Index ShiftInvertCorrector::group_of(const ProjectedFamily& space, const RitzPai
   RitzPairs differences(poles_.size(), pair);
   for (std::size_t i = 0; i < poles_.size(); ++i) differences[i].weights -= poles_[i].weights;
   Index best = 0;
-  residual_coordinates(space, differences).colwise().norm().minCoeff(&best);
+  residual_norms(space, differences).minCoeff(&best);
   return best;
 }
 

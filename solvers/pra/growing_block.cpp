@@ -1,0 +1,24 @@
+#include "solvers/pra/growing_block.hpp"
+
+namespace rightmost::detail {
+
+void GrowingBlock::append(const MultiVector& block) {
+  const Index needed = size_ + block.columns();
+  if (needed > storage_.columns()) {
+    // Room that is not filled takes no memory on a host.
+    const MultiVector larger =
+        MultiVector::unfilled(storage_.layout(), needed + std::max<Index>(needed, 24));
+    larger.view(0, size_).update(1, vectors(), 0);
+    storage_ = larger;
+  }
+  storage_.view(size_, block.columns()).update(1, block, 0);
+  size_ = needed;
+}
+
+void GrowingBlock::rotate(const Matrix& combinations) {
+  const MultiVector kept = vectors().times(combinations);
+  size_ = 0;
+  append(kept);
+}
+
+}  // namespace rightmost::detail
