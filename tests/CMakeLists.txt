@@ -5,6 +5,7 @@ add_executable(rightmost_tests
   models/expression_test.cpp
   models/generator_test.cpp
   models/parameters_test.cpp
+  models/sketch_test.cpp
   plugin/c_interface_test.cpp
   plugin/evaluator_test.cpp
   plugin/optimize_test.cpp

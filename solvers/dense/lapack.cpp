@@ -6,6 +6,7 @@
 #define lapack_complex_double std::complex<double>
 #include <lapacke.h>
 
+#include <Eigen/LU>
 #include <algorithm>
 #include <type_traits>
 
@@ -16,8 +17,22 @@ namespace {
 
 constexpr int kLayout = LAPACK_COL_MAJOR;
 
-/// Up to this size, blocking a real LU factorization costs more than it saves.
-constexpr int kUnblocked = 80;
+/// Up to this size, OpenBLAS spends longer on the calls inside an LU factorization than on its
+/// sums.
+constexpr int kSmallLu = 80;
+
+/// Eigen's factorization in LAPACK's form. Returns 1 if a pivot is zero.
+int factor_small(Matrix& a, std::vector<int>& pivots) {
+  const Eigen::PartialPivLU<Eigen::Ref<Matrix>> lu(a);
+  // LAPACK lists the exchanges that bring each row to its place.
+  auto place = lu.permutationP().indices().eval();
+  for (Index k = 0; k < place.size(); ++k) {
+    const auto row = std::find(place.begin() + k, place.end(), k);
+    pivots[k] = static_cast<int>(row - place.begin()) + 1;
+    std::swap(place[k], *row);
+  }
+  return (a.diagonal().array() == 0).any() ? 1 : 0;
+}
 
 int narrow(Index size) { return static_cast<int>(size); }
 
@@ -191,8 +206,9 @@ void DenseLu<Scalar>::factor() {
   pivots_.resize(n);
   int zero_pivot = 0;
   if constexpr (std::is_same_v<Scalar, double>) {
-    zero_pivot = (n <= kUnblocked ? LAPACKE_dgetf2_work : LAPACKE_dgetrf_work)(
-        kLayout, n, n, factors_.data(), n, pivots_.data());
+    zero_pivot = n <= kSmallLu
+                     ? factor_small(factors_, pivots_)
+                     : LAPACKE_dgetrf_work(kLayout, n, n, factors_.data(), n, pivots_.data());
   } else {
     zero_pivot = LAPACKE_zgetrf_work(kLayout, n, n, factors_.data(), n, pivots_.data());
   }

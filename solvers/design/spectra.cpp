@@ -8,11 +8,11 @@
 namespace rightmost::detail {
 namespace {
 
-/// Goes left from the answer in growing steps, until there are enough roots to look at.
+/// Goes left from the answer in steps, until there are enough roots to look at.
 Spectrum spectrum_at(const MapSolver& solver, Index point, const PointResult& answer,
                      double scale) {
   constexpr std::size_t kEnough = 6;
-  constexpr int kMostSteps = 12;
+  constexpr int kMostSteps = 4;
   if (answer.status == Status::failed || !std::isfinite(answer.real + answer.imag)) return {};
   Spectrum roots{{answer.real, answer.imag, 1, answer.residual}};
   const Problem& problem = solver.problem();
@@ -20,9 +20,8 @@ Spectrum spectrum_at(const MapSolver& solver, Index point, const PointResult& an
       solver.roots() != nullptr ? solver.roots()->is_cheap_to_count() : problem.model.size <= 24;
   if (!cheap || problem.target.kind != Target::Kind::rightmost) return roots;
   try {
-    double width = scale / 8;
-    for (int step = 0; step < kMostSteps && roots.size() < kEnough; ++step, width *= 1.5) {
-      if (Spectrum more = all_roots(problem, point, answer.real - width); !more.empty())
+    for (int step = 1; step <= kMostSteps && roots.size() < kEnough; ++step) {
+      if (Spectrum more = all_roots(problem, point, answer.real - step * scale); !more.empty())
         roots = std::move(more);
     }
   } catch (const std::runtime_error&) {
@@ -50,9 +49,9 @@ std::pair<Spectrum, Spectrum> compare_spectra(DesignEvaluator& evaluator,
     const std::vector<double> values = problem.parameters.values_at(point);
     double delay = 0;
     for (const Term& term : problem.model.terms) delay = std::max(delay, term.delay(values));
-    // The number of roots grows by about e for each step of 1 / delay to the left.
+    // Each step of 1 / delay to the left multiplies the roots, and the cost of their count.
     return spectrum_at(evaluator.solver(), point, answer,
-                       delay > 0 ? 1 / delay : std::hypot(answer.real, answer.imag));
+                       delay > 0 ? 1 / delay : 3 * std::hypot(answer.real, answer.imag));
   };
   Spectrum at_design = spectrum(after);
   return {spectrum(before), std::move(at_design)};

@@ -177,7 +177,7 @@ def test_optimize_gives_progress_and_both_spectra(report):
     best = progress["series"][0]["values"]
     assert best == sorted(best, reverse=True) and best[-1] < -0.7 < best[0]
     before, after = (part["roots"] for part in spectrum["sets"])
-    assert after[0][0] < before[0][0] and min(len(before), len(after)) >= 3
+    assert after[0][0] < before[0][0] and min(len(before), len(after)) >= 2
     assert hover(page, "steps", 0, 0.5)[0] == "evaluation 1"
 
 
