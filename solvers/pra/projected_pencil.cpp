@@ -2,10 +2,14 @@
 #include <type_traits>
 
 #include "solvers/dense/lapack.hpp"
+#include "solvers/pra/chord.hpp"
 #include "solvers/pra/projected_problem.hpp"
 
 namespace rightmost::detail {
 namespace {
+
+/// The part of the tolerance that the solution of the projected problem may use up.
+constexpr double kInnerShare = 1e-2;
 
 /// An eigenvalue of the projected pencil as it moves from point to point.
 struct Branch {
@@ -17,6 +21,8 @@ struct Branch {
   ComplexVector moments;
   Complex predicted;
   bool followed = true;
+  Chord<double> real_chord = {};
+  Chord<Complex> complex_chord = {};
 };
 
 template <class Scalar>
@@ -110,7 +116,19 @@ class ProjectedPencil final : public ProjectedProblem {
  private:
   [[nodiscard]] double merit(Complex value) const { return rule_.target.merit(value); }
 
+  /// Counts the points, and the steps in a row that were alike.
+  void step_to(std::span<const double> values) {
+    const Eigen::Map<const Vector> here(values.data(), std::ssize(values));
+    if (place_.size() != here.size()) place_ = step_ = here;
+    const bool alike = ((here - place_ - step_).array().abs() <= 0.3 * step_.array().abs()).all();
+    even_steps_ = alike ? even_steps_ + 1 : 1;
+    step_ = here - place_;
+    place_ = here;
+    ++point_;
+  }
+
   void assemble(std::span<const double> values) {
+    step_to(values);
     const AffineFamily& family = space_->family();
     const Index size = space_->dimension();
     state_weights_.setZero(family.count());
@@ -153,8 +171,25 @@ class ProjectedPencil final : public ProjectedProblem {
 
   bool converge(Branch& branch) {
     return branch.predicted.imag() == 0
-               ? inverse_iteration(branch, branch.predicted.real(), real_lu_)
-               : inverse_iteration(branch, branch.predicted, complex_lu_);
+               ? converge(branch, branch.predicted.real(), branch.real_chord)
+               : converge(branch, branch.predicted, branch.complex_chord);
+  }
+
+  template <class Scalar>
+  bool converge(Branch& branch, Scalar shift, Chord<Scalar>& chord) const {
+    const double attainable = 4 * kEpsilon * state_.norm() / (identity_mass_ ? 1 : rate_.norm());
+    const auto found = chord.follow(state_, identity_mass_ ? nullptr : &rate_, point_, even_steps_,
+                                    kInnerShare * tolerance_, attainable);
+    if (found) {
+      branch.value = found->value;
+      branch.right = found->vector.template cast<Complex>();
+    } else {
+      const bool converged = inverse_iteration(branch, shift, attainable, chord.lu());
+      chord.anchor(narrowed<Scalar>(branch.left));
+      if (!converged) return false;
+    }
+    chord.remember(narrowed<Scalar>(branch.right), point_);
+    return branch.value.imag() >= 0;
   }
 
   template <class Scalar>
@@ -169,12 +204,11 @@ class ProjectedPencil final : public ProjectedProblem {
   }
 
   template <class Scalar>
-  bool inverse_iteration(Branch& branch, Scalar shift, DenseLu<Scalar>& lu) const {
+  bool inverse_iteration(Branch& branch, Scalar shift, double attainable,
+                         DenseLu<Scalar>& lu) const {
     using Column = typename DenseLu<Scalar>::Column;
     constexpr int kStepsPerShift = 5;
     constexpr int kSteps = 2 * kStepsPerShift;
-    const double scale = identity_mass_ ? 1 : rate_.norm();
-    const double attainable = 4 * kEpsilon * state_.norm() / scale;
     Column x = narrowed<Scalar>(branch.right);
     Scalar value = shift;
     bool converged = false;
@@ -185,14 +219,14 @@ class ProjectedPencil final : public ProjectedProblem {
       const Column next = y / growth;
       const Scalar overlap = next.dot(x);
       value = shift - overlap / growth;
-      converged =
-          (x - overlap * next).norm() / growth <= 1e-2 * tolerance_ * std::abs(value) + attainable;
+      converged = (x - overlap * next).norm() / growth <=
+                  kInnerShare * tolerance_ * std::abs(value) + attainable;
       x = next;
     }
     branch.value = value;
     branch.right = x.template cast<Complex>();
     if (branch.left.size() > 0) update_moments(branch, x, lu);
-    return converged && branch.value.imag() >= 0;
+    return converged;
   }
 
   template <class Column, class Lu>
@@ -237,8 +271,10 @@ class ProjectedPencil final : public ProjectedProblem {
   std::vector<Branch> branches_;
   bool truncated_ = false;
   double scatter_ = 0;
-  DenseLu<double> real_lu_;
-  DenseLu<Complex> complex_lu_;
+  Vector place_;
+  Vector step_;
+  Index point_ = 0;
+  Index even_steps_ = 1;
 };
 
 }  // namespace

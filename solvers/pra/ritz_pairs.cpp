@@ -19,7 +19,17 @@ ComplexMatrix residual_combinations(const ProjectedFamily& space, std::span<cons
 }
 
 Vector residual_norms(const ProjectedFamily& space, std::span<const RitzPair> pairs) {
-  return multiply(space.images(), residual_combinations(space, pairs)).colwise().norm();
+  const auto is_real = [](const RitzPair& pair) {
+    return pair.weights.imag().isZero(0) && pair.vector.imag().isZero(0);
+  };
+  if (!std::all_of(pairs.begin(), pairs.end(), is_real))
+    return multiply(space.images(), residual_combinations(space, pairs)).colwise().norm();
+  Matrix weighted(space.images().cols(), std::ssize(pairs));
+  for (Index j = 0; j < weighted.cols(); ++j) {
+    weighted.col(j).reshaped(space.dimension(), space.family().count()) =
+        pairs[j].vector.real().lazyProduct(pairs[j].weights.real().transpose());
+  }
+  return Matrix(space.images() * weighted).colwise().norm();
 }
 
 ComplexMatrix projected_matrix(const ProjectedFamily& space, const ComplexVector& weights) {
