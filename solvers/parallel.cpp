@@ -3,6 +3,7 @@
 #include <omp.h>
 
 #include <algorithm>
+#include <chrono>
 #include <exception>
 #include <mutex>
 #include <set>
@@ -113,8 +114,9 @@ void solve_points(const Execution& execution, std::span<const Index> points, Ind
   const auto caller = std::this_thread::get_id();
   // Ranks take turns at the chunks, so a costly region of the grid falls on all of them. They meet
   // after each round, for milestones.
-  const auto round = static_cast<Index>(64 * ranks.size() * ranks.max(execution.thread_count()));
-  for (Index first = 0; first < chunks; first += round) {
+  const auto shortest = static_cast<Index>(64 * ranks.size() * ranks.max(execution.thread_count()));
+  for (Index first = 0, round = shortest; first < chunks;) {
+    const auto began = std::chrono::steady_clock::now();
     std::vector<std::span<const Index>> own;
     for (Index i = first + ranks.rank(); i < std::min(chunks, first + round); i += ranks.size()) {
       own.push_back(points.subspan(i * length, std::min(length, count - i * length)));
@@ -129,6 +131,10 @@ void solve_points(const Execution& execution, std::span<const Index> points, Ind
     exchange(ranks, own, map);
     ranks.agree_on(failure);
     if (execution.milestone) execution.milestone(map);
+    first += round;
+    // In a longer round, less time is lost waiting for the slowest.
+    const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - began;
+    if (first < chunks && round < 8 * shortest && ranks.max(taken.count()) < 0.3) round *= 2;
   }
 }
 

@@ -42,8 +42,16 @@ OperatorPtr make_multigrid_inverse(const SparseMatrix& matrix, const Layout& lay
   Teuchos::ParameterList list;
   list.set("verbosity", "none");
   list.set("number of equations", static_cast<int>(layout.rows_per_state()));
-
-  list.set("coarse: type", "KLU2");
+  if (layout.communicator().size() == 1) {
+    list.set("coarse: type", "KLU2");
+  } else {
+    // Amesos2 13.2 gives no solution across ranks, so the levels go on until sweeps will do.
+    list.set("coarse: type", "RELAXATION");
+    list.set("coarse: max size", 4 * layout.communicator().size());
+    list.sublist("coarse: params")
+        .set("relaxation: type", "Symmetric Gauss-Seidel")
+        .set("relaxation: sweeps", 8);
+  }
   apply_settings(settings, list);
   try {
     return wrap(blaming_settings(settings, "MueLu", [&] {

@@ -16,8 +16,8 @@ def _oscillator(side: int) -> list[str]:
     return [f"w.points={side}", "zeta.points=1000"]
 
 
-def _row(case: str, study: str, settings: list[str]) -> None:
-    run = run_map(study, settings)
+def _row(case: str, study: str, settings: list[str], threads: int = 1) -> None:
+    run = run_map(study, settings, threads=threads)
     print_row(case, run.summary["points"], run.seconds, round(run.megabytes))
 
 
@@ -35,11 +35,11 @@ def growth() -> None:
 
 def limits() -> None:
     print_header("Case", "Points", "Solve, s", "Peak MB")
-    _row("five parameters, n = 1024", "convection_diffusion_3d", FIVE_PARAMETERS)
+    _row("five parameters, n = 1024", "convection_diffusion_3d", FIVE_PARAMETERS, threads=2)
     settings = ["model.grid=400", "a.points=4", "b.points=4", "tau.points=2"]
-    _row("delayed diffusion, n = 160,000", "delayed_diffusion", settings)
+    _row("delayed diffusion, n = 160,000", "delayed_diffusion", settings, threads=2)
     settings = [*LARGE_GRID, "model.grid=1000"]
-    _row("convection-diffusion, n = 1,000,000", "convection_diffusion_3d", settings)
+    _row("convection-diffusion, n = 1,000,000", "convection_diffusion_3d", settings, threads=2)
 
 
 def cores() -> None:

@@ -63,3 +63,12 @@ def test_an_error_on_one_rank_ends_all_with_one_message():
     result = run(*mpirun(2), *good, ":", "-np", 1, *good, "--set", "K1=oops", timeout=120)
     assert (result.returncode, result.stdout) == (2, "")
     assert result.stderr.count("unknown name 'oops'") == 1
+
+
+def test_multigrid_needs_no_more_iterations_across_ranks(tmp_path):
+    solver = "solver={distribute_rows: true, verify: false, linear: {preconditioner: multigrid}}"
+    settings = ["model.grid=100", "a.points=4", "b=5", "d=-1", solver]
+    job = [PROGRAM, "map", STUDIES / "convection_diffusion_3d.yaml", "--summary", "-"]
+    job += ["-o", tmp_path / "map.csv", *(f"--set={setting}" for setting in settings)]
+    alone, shared = (json.loads(succeed(*mpirun(ranks), *job)) for ranks in (1, 2))
+    assert shared["linear_iterations"] < 1.3 * alone["linear_iterations"]
