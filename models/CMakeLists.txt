@@ -16,7 +16,8 @@ rightmost_add_layer(models
   sampling.cpp
   sparse_matrix.cpp
   subsystems.cpp
-  tpetra/tpetra.cpp
+  tpetra/multi_vector.cpp
+  tpetra/operator.cpp
   undefined_points.cpp
   wording.cpp)
 target_link_libraries(rightmost_models

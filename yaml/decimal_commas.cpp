@@ -22,15 +22,24 @@ bool may_be_one_number(const Node& whole, const Node& fraction) {
   return ends_in_integer && (after == std::string::npos || fraction.text[after] != '.');
 }
 
+bool is_spaced(const Node& item, const Node& next) {
+  return item.kind == Node::Kind::scalar && !item.quoted && item.line == next.line &&
+         next.column > item.column + std::ssize(item.text) + 1;
+}
+
+/// As a column from a spreadsheet would be.
+bool is_a_pair_a_line(const std::vector<Node>& items) {
+  for (std::size_t i = 1; i < items.size(); ++i) {
+    if ((items[i].line == items[i - 1].line) != (i % 2 == 1)) return false;
+  }
+  return items.size() > 2;
+}
+
 }  // namespace
 
 void refuse_decimal_commas(const std::vector<Node>& items) {
-  const auto is_spaced = [](const Node& item, const Node& next) {
-    return item.kind == Node::Kind::scalar && !item.quoted && !next.quoted &&
-           item.line == next.line && !item.touches(next) && next.column > item.column &&
-           !item.text.empty();
-  };
-  const bool spaced = std::adjacent_find(items.begin(), items.end(), is_spaced) != items.end();
+  const bool spaced = std::adjacent_find(items.begin(), items.end(), is_spaced) != items.end() ||
+                      is_a_pair_a_line(items);
   for (std::size_t i = 1; i < items.size(); ++i) {
     const std::string& text = items[i].text;
     const bool padded = text.size() > 1 && text[0] == '0' && is_decimal_digit(text[1]);

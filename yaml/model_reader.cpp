@@ -9,6 +9,7 @@
 #include "yaml/loop_reader.hpp"
 #include "yaml/matrix_reader.hpp"
 #include "yaml/numbers.hpp"
+#include "yaml/pasted_matrix.hpp"
 
 namespace rightmost::detail {
 namespace {
@@ -75,6 +76,12 @@ Model read_quasipolynomial(const Node& node, const Scope& scope) {
     term.allow_keys({"coefficients", "delay", "coefficient"}, "a term of a quasi-polynomial");
     const Coefficient delay = read_coefficient(term, "delay", 0, scope);
     const Coefficient factor = read_coefficient(term, "coefficient", 1, scope);
+    if (pasted_rows(term.require("coefficients"))) {
+      term.require("coefficients")
+          .fail(
+              "separate the coefficients by commas, in ascending powers, which is the reverse of "
+              "MATLAB's order");
+    }
     int power = 0;
     for (const Node& item : term.require("coefficients").list("coefficients")) {
       if (power > kMaxQuasipolynomialDegree)

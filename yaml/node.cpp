@@ -22,6 +22,11 @@ bool Node::touches(const Node& next) const {
          next.column == column + std::ssize(text) + 1;
 }
 
+const char* Node::comma_hint() const {
+  const bool numeral = std::isdigit(static_cast<unsigned char>(text[0])) != 0;
+  return numeral ? "; a comma ends a value, and the decimal mark is '.'" : "";
+}
+
 const Node* Node::find(std::string_view key) const {
   for (std::size_t i = 0; i < keys.size(); ++i) {
     if (keys[i].text == key) return &items[i];
@@ -49,8 +54,7 @@ void Node::allow_keys(std::initializer_list<std::string_view> allowed,
     if (std::find(allowed.begin(), allowed.end(), key.text) != allowed.end()) continue;
     std::string hint = suggestions(key.text, allowed);
     if (key.text.find(':') != std::string::npos) hint = "; a colon needs a space after it";
-    if (std::isdigit(static_cast<unsigned char>(key.text[0])) != 0)
-      hint = "; a comma ends a value, and the decimal mark is '.'";
+    if (*key.comma_hint() != '\0') hint = key.comma_hint();
     key.fail(fmt::format("unknown key '{}' in {}{}", excerpt(key.text), what, hint));
   }
 }

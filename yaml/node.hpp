@@ -34,6 +34,9 @@ struct Node {
   /// Whether nothing but a comma stands between this scalar and the next entry of its list.
   [[nodiscard]] bool touches(const Node& next) const;
 
+  /// The end of a message about a key that may be what follows a decimal comma; else empty.
+  [[nodiscard]] const char* comma_hint() const;
+
   /// Null if this is no map or lacks the key.
   [[nodiscard]] const Node* find(std::string_view key) const;
   [[nodiscard]] const Node& require(std::string_view key) const;

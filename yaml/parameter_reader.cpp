@@ -85,6 +85,12 @@ class ParameterReader {
     const std::string name = (scope_.document.folder / file.text).string();
     const std::string text = decode_text(read_file(name, file.place()), name);
     PointsTable table = read_points(LineReader(name, text));
+    const Node* listed = scope_.document.root.find("parameters");
+    for (const std::string& label : table.labels) {
+      if (listed != nullptr && listed->find(label) != nullptr)
+        file.fail(fmt::format("the column '{}' of '{}' names a parameter, but holds no numbers",
+                              label, name));
+    }
     scope_.notes = std::move(table.notes);
     count_points(std::ssize(table.columns[0]), file);
     ParameterSet::Axis axis{{}, std::move(table.columns), {}, false};
@@ -180,7 +186,8 @@ class ParameterReader {
     }
     constexpr std::size_t kMostUncertain = 3000;
     if (distributions_.size() == kMostUncertain)
-      node.fail("there are too many uncertain parameters");
+      node.fail(
+          fmt::format("there are too many uncertain parameters; the limit is {}", kMostUncertain));
     distributions_.push_back(
         {uniform ? Distribution::Kind::uniform : Distribution::Kind::normal, first, second});
     axes_[sample_axis_].parameters.push_back(

@@ -32,12 +32,16 @@ std::size_t entry_length(std::string_view text) {
 }
 
 /// Blanks out comments and continuations, so that offsets stay as they were.
-void blank_remarks(std::string& text) {
+void blank_remarks(std::string& text, const Node& node) {
   for (std::size_t i = 0; i < text.size(); ++i) {
     const bool continued = text.compare(i, 3, "...") == 0;
     if (!continued && text[i] != '%') continue;
     std::size_t end = text.find('\n', i);
     // YAML may have joined the lines already.
+    if (!continued && end == std::string::npos && text.rfind(']', i) == std::string::npos)
+      node.fail(
+          "YAML joins lines, so a '%' would hide the rest of this matrix; remove it, or write the "
+          "matrix as a block after '|'");
     if (continued) end = end == std::string::npos ? i + 3 : end + 1;
     end = std::min(end, text.size());
     text.replace(i, end - i, end - i, ' ');
@@ -79,6 +83,7 @@ Node split_rows(const Node& node, std::string_view text, std::size_t offset) {
     node.fail(
         "both blanks and commas separate the entries, which suggests decimal commas; the decimal "
         "mark is '.'");
+  if (by_blanks) return rows;
   for (const Node& row : rows.items) refuse_decimal_commas(row.items);
   return rows;
 }
@@ -89,7 +94,7 @@ std::optional<Node> pasted_rows(const Node& node) {
   if (node.kind == Node::Kind::scalar) {
     if (!trimmed(node.text, " \t\n").starts_with('[')) return std::nullopt;
     std::string text = node.text;
-    blank_remarks(text);
+    blank_remarks(text, node);
     const std::string_view whole = trimmed(text, " \t\n;");
     if (!whole.ends_with(']')) node.fail("a pasted matrix must end with ']'");
     return split_rows(node, whole.substr(1, whole.size() - 2), whole.data() - text.data() + 2);
@@ -103,9 +108,9 @@ std::optional<Node> pasted_rows(const Node& node) {
     if (i > 0) text += node.items[i - 1].touches(item) ? "," : ", ";
     text += item.text;
   }
-  const bool blanks = node.items.size() == 1 && entry_length(text) < text.size();
+  const bool blanks = node.items.size() == 1 && text[entry_length(text)] == ' ';
   if (!blanks && text.find(';') == std::string::npos) return std::nullopt;
-  blank_remarks(text);
+  blank_remarks(text, node);
   return split_rows(node, text, 1);
 }
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "models/limits.hpp"
 #include "yaml/model_reader.hpp"
 #include "yaml/numbers.hpp"
 #include "yaml/options_reader.hpp"
@@ -36,6 +37,25 @@ void reject_unknown_overrides(const Scope& scope) {
       .fail(fmt::format("the study has no parameter '{}'{}", name, suggestions(name, known)));
 }
 
+/// A misspelt column would leave the parameter that it was meant for at its fixed value.
+void check_columns_are_used(const Model& model, Scope& scope) {
+  const Node* file = scope.document.root.find("points");
+  if (file == nullptr) return;
+  const std::vector<int>& columns = scope.parameters.axes().front().parameters;
+  std::set<int> unused(columns.begin(), columns.end());
+  for (const Term& term : model.terms) {
+    for (const Expression* expression : {&term.coefficient, &term.delay}) {
+      for (const int parameter : expression->parameters()) unused.erase(parameter);
+    }
+  }
+  for (const int parameter : unused) {
+    const std::string fault =
+        fmt::format("the model does not use the column '{}'", scope.parameters.names()[parameter]);
+    if (unused.size() == columns.size()) file->fail(fault + ", nor any other of this file");
+    scope.notes.push_back(file->place() + ": " + fault);
+  }
+}
+
 Objective::Kind default_objective(const ParameterSet& parameters) {
   const auto& axes = parameters.axes();
   if (axes.empty()) return Objective::Kind::nominal;
@@ -59,9 +79,17 @@ CompiledStudy read_study(const Document& document, const Communicator& ranks) {
   problem.model = read_model(root.require("model"), scope, [&](Index size) {
     const bool shared =
         ranks.size() > 1 && size > kLargestBuiltWhole && problem.options.distributes_rows(size);
+    const SolverOptions& options = problem.options;
+    // The method checks this too, but only once the model is built.
+    if (options.method == Method::shift_invert_pra && options.nodes &&
+        root.require("model").require("kind").text == "delayed-diffusion") {
+      require_states(static_cast<double>(size) * (*options.nodes + 1), options.nodes_place,
+                     "a generator", shared ? 1.0 / ranks.size() : 1);
+    }
     return shared ? std::optional(ranks.share_of(size)) : std::nullopt;
   });
   reject_unknown_overrides(scope);
+  check_columns_are_used(problem.model, scope);
   if (const Node* target = root.find("target")) {
     problem.target = read_target(*target, scope.constants);
     if (problem.model.kind != ModelKind::matrix && problem.target.kind != Target::Kind::rightmost) {

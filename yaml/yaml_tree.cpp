@@ -44,7 +44,7 @@ void pair_up(Node& map) {
     if (key.kind != Node::Kind::scalar)
       key.fail("this is not valid YAML for a study: a key must be a name; is a bracket left open?");
     if (!names.insert(key.text).second)
-      key.fail(fmt::format("the key '{}' is given twice", excerpt(key.text)));
+      key.fail(fmt::format("the key '{}' is given twice{}", excerpt(key.text), key.comma_hint()));
     if (value.kind == Node::Kind::empty)
       std::tie(value.line, value.column) = std::pair(key.line, key.column);
     if (key.text == "<<") {
@@ -67,6 +67,14 @@ class TreeBuilder final : public YAML::EventHandler {
         root_(at(YAML::Mark())) {}
 
   Node build(const std::string& text) {
+    // The scanner would read a whole run of brackets before the first event.
+    constexpr int kFarTooDeep = 10'000;
+    int unclosed = 0;
+    for (const char letter : text) {
+      unclosed += static_cast<int>(letter == '[' || letter == '{') -
+                  static_cast<int>(letter == ']' || letter == '}');
+      if (unclosed > kFarTooDeep) check_depth(kFarTooDeep, YAML::Mark());
+    }
     std::istringstream stream(text);
     try {
       YAML::Parser parser(stream);
@@ -112,7 +120,10 @@ class TreeBuilder final : public YAML::EventHandler {
     open(Node::Kind::map, mark, anchor);
   }
   void OnSequenceEnd() override {
-    refuse_decimal_commas(open_.back().node.items);
+    // In [row, column, value] the count of entries tells.
+    const std::vector<Node>& outer = open_[std::max<std::size_t>(open_.size(), 3) - 3].node.items;
+    if (outer.empty() || outer.back().text != "entries")
+      refuse_decimal_commas(open_.back().node.items);
     close();
   }
   void OnMapEnd() override {

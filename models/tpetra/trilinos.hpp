@@ -23,6 +23,8 @@ struct MultiVector::Storage {
   TpetraVectors vectors;
 };
 
+DeviceMatrix to_device(const Matrix& values);
+
 Teuchos::RCP<const TpetraMap> row_map(const Layout& layout);
 
 /// This rank's rows of the matrix.

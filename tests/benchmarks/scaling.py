@@ -1,6 +1,8 @@
 """How time and memory grow with the points, the size of the model, threads and ranks."""
 
-from measure import print_header, print_row, run_map
+from concurrent.futures import ThreadPoolExecutor
+
+from measure import best_of, print_header, print_row, run_map
 
 FIVE_PARAMETERS = [
     "parameters={a: &c {from: 4, to: 6, points: 16}, b: *c,"
@@ -43,7 +45,8 @@ def limits() -> None:
 
 
 def cores() -> None:
-    print_header("Case", "One core, s", "Gain of two threads", "Gain of two ranks")
+    gains = ["Two separate runs", "Two threads", "Two ranks"]
+    print_header("Case", "One core, s", *gains)
     by_rows = [*LARGE_GRID, "model.grid=300", "solver.distribute_rows=true"]
     for case, study, settings in [
         ("oscillator, 2 million points", "oscillator", _oscillator(2000)),
@@ -55,6 +58,12 @@ def cores() -> None:
             [*by_rows, "solver.linear.preconditioner=multigrid"],
         ),
     ]:
-        alone = run_map(study, settings).seconds
-        together = (run_map(study, settings, threads=2), run_map(study, settings, ranks=2))
-        print_row(case, alone, *(alone / run.seconds for run in together))
+        alone = best_of(2, study, settings).seconds
+        # What the machine itself gains from its second core.
+        with ThreadPoolExecutor(2) as pool:
+            side_by_side = max(
+                run.seconds for run in pool.map(run_map, [study] * 2, [settings] * 2)
+            )
+        together = (best_of(2, study, settings, threads=2), best_of(2, study, settings, ranks=2))
+        gains_seen = [alone / run.seconds for run in together]
+        print_row(case, alone, 2 * alone / side_by_side, *gains_seen)

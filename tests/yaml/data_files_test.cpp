@@ -62,8 +62,8 @@ TEST_F(DataFile, AFaultyMatrixNamesItsPlace) {
 TEST_F(DataFile, DelimitedTextComesAsPeopleSaveIt) {
   // The eigenvalues of [0.5 2; -2 0.5].
   for (const char* file :
-       {"0.5,2\n-2,0.5", "  5.0e-01  2\n -2  5.0D-1\n\n", "0,5;2\r\n\u22122;0,5\r\n",
-        "0,5\t2\n-2\t0,5\n", "0,5 2\n-2 0,5\n", "0.5, 2,\n-2,\t0.5,\n",
+       {"0.5,2\n-2,0.5", "Matrix 1\n0.5 2;\n-2 0.5;\n", "  5.0e-01  2\n -2  5.0D-1\n\n",
+        "0,5;2\r\n\u22122;0,5\r\n", "0,5\t2\n-2\t0,5\n", "0,5 2\n-2 0,5\n", "0.5, 2,\n-2,\t0.5,\n",
         "Matrix A of plant 3\nx,v\n0.5,2\n,\n-2,0.5\n", ",0,1\n0,0.5,2\n1,-2,0.5\n",
         "\"\",\"V1\",\"V2\"\n\"x\",0.5,2\n\"v\",-2,0.5\n",
         "# name: A\n# type: matrix\n# rows: 2\n 0.5 2\n -2 0.5\n",
@@ -83,6 +83,8 @@ TEST_F(DataFile, FaultyTextIsNeverReadAsAnotherMatrix) {
   refused("nan,nan\n1,2\n3,4\n", {"a.txt:1:1:", "finite"});
   refused("1,,2\n1,2,3\n1,2,3\n", {"a.txt:1:3:", "finite"});
   refused("# type: sparse matrix\n1 1 5\n2 2 5\n3 3 5\n", {"a.txt:1:3:", "save -v7"});
+  refused("A =\n\n 1.0e+03 *\n\n 1 0\n 0 2\n", {"a.txt:3:2:", "common factor"});
+  refused("[0 1; -1 -0.3]", {"into the study"});
   refused("only words\n", {"no row of numbers"});
   refused("", {"no row of numbers"});
   refused("PK\x03\x04", {"zip archive"});
@@ -93,9 +95,11 @@ TEST_F(DataFile, PointsComeAsSpreadsheetsSaveThem) {
   for (const char letter : std::string("a\tb\r\n2\t-3\r\n0.5\t4\r\n")) wide += {letter, '\0'};
   for (const std::string& file : std::vector<std::string>{
            "a,b\n2,-3\n0.5,4\n", "\xEF\xBB\xBF\"a\";\"b\";\r\n2; -3;\r\n;;\r\n0.5;4;", wide,
-           "run name,a,b\nfirst,2,-3\nrun 2,0.5,4\n", "Run 7, second try\n\na;b\n2;-3\n0,5;4\n",
-           "a,b\n2,-3\n\"0,5\",4\n", "# a b\n2.0D0 -3\n 5e-1   4\n",
-           "% Gr\xF6\xDF\x65\nsep=,\na,b\r2,-3\r.5,+4\r", "# note\n,a,b\n0,2,\u22123\n1,.5,4\n",
+           "run name,a,b\nfirst,2,-3\nrun 2,0.5,4\n", "Rig 2, 2024\na,b\n2,-3\n0.5,4\n",
+           "day,a,b,note\n2024-01-02,2,-3,ok\n2024-01-03,0.5,4,\n",
+           "Run 7, second try\n\na;b\n2;-3\n0,5;4\n", "a,b\n2,-3\n\"0,5\",4\n",
+           "# a b\n2.0D0 -3\n 5e-1   4\n", "% Gr\xF6\xDF\x65\nsep=,\na,b\r2,-3\r.5,+4\r",
+           "# note\n,a,b\n0,2,\u22123\n1,.5,4\n",
            "a,b,real,imag,residual,status\n2,-3,0,0,0,failed\n0.5,4,0,inf,0,verified\n"}) {
     const Map found = map_of_points(file);
     EXPECT_EQ(found.parameter_names(), (std::vector<std::string>{"a", "b"}));
@@ -118,6 +122,23 @@ TEST_F(DataFile, FaultyPointsNameTheirPlace) {
   expect_refusal([&] { map_of_points("a,b\n#N/A,2\n1,2\n"); }, {"p.csv:2:1:", "#N/A"});
   expect_refusal([&] { map_of_points("a,b\n"); }, {"no points"});
   expect_refusal([&] { map_of_points("a,c\n1,2\n"); }, {"study.yaml:2:", "unknown name 'b'"});
+}
+
+TEST_F(DataFile, AFixedValueNeverStandsInForAColumnUnnoticed) {
+  const auto with_defaults = [&](const std::string& file) {
+    return map_with("p.csv", file,
+                    "points: p.csv\nparameters: {a: 1, b: 2}\nmodel: {kind: delay, terms: "
+                    "[{matrix: [[a*b]]}]}");
+  };
+  expect_refusal([&] { with_defaults("A,B\n3,4\n"); }, {"does not use the column 'A'"});
+  expect_refusal([&] { with_defaults("Measured points\n# a b\n3 4\n"); }, {"both be the header"});
+  expect_refusal([&] { with_defaults("# a b\n# Hz mm\n3 4\n"); }, {"both be the header"});
+  expect_refusal([&] { with_defaults("a,b\n3,\u20134\n"); }, {"'b'", "holds no numbers"});
+  const auto warns = [&](const std::string& file, const std::string& part) {
+    EXPECT_NE(with_defaults(file).summary_json().find(part), std::string::npos) << part;
+  };
+  warns("a,B\n3,4\n", "does not use the column 'B'");
+  warns("run,a\n#1,3\nbase,4\n", "p.csv:2:1: this row");
 }
 
 TEST_F(DataFile, NamesAreTheSameInEveryEncoding) {

@@ -21,6 +21,7 @@ TEST(Study, AllSpellingsOfATermMeanTheSame) {
        {"matrix: [[0, 0], [a/2, -a]]", "matrix: [[0, 0], [0.5, -1]], coefficient: a",
         "matrix: gain.mtx, coefficient: a", "matrix: '[0 0; a/2 -a]'",
         "matrix: [0, 0; a / 2, 0 - a]", "matrix: [0 0; 5.0D-1*a (0 -a);]",
+        "matrix: '[0 0  ; ... 0.5*a  -a]'", "size: 2, entries: [[2,1, a/2], [2,2, -a]]",
         "u: [0; a], q: '[0.5 \u22121]'", "size: 2, entries: [[2, 1, a/4], [2, 2, -a], [2, 1, a/4]]",
         "u: [0, a], q: [1/2, -1]"}) {
     SCOPED_TRACE(term);
@@ -102,6 +103,15 @@ TEST(Study, WhatCouldBeMisreadIsRefused) {
   expect_refusal("parameters: {a: {values: [0,1, 0,2]}}\n" + kDecay, {"decimal comma"});
   expect_refusal("parameters: {a: {from: 0,5, to: 1, points: 2}}\n" + kDecay, {"decimal mark"});
   expect_refusal("parameters:\n  a: 1\n\tb: 2\n" + kDecay, {"<study>:3:", "not tabs"});
+  refused("[1 0; % position\n        0 1]", {"'%'"});
+  for (const char* list : {"[\n    0,5,\n    1,5]", "\n    - 0,5", "[1,5, \"max(1, 2)\"]"})
+    expect_refusal(std::string("parameters:\n a:\n  values: ") + list + "\n" + kDecay, {"decimal"});
+  expect_refusal("model: {kind: quasipolynomial, terms: [{coefficients: [pi -1]}]}", {"ascending"});
+  EXPECT_EQ(map_of("model:\n kind: delay\n terms:\n - matrix: |\n    [-2 1  0 % x\n     0 -1 0\n   "
+                   "  0 0  -3];")
+                .points()[0]
+                .real,
+            -1);
   expect_refusal("model: {knd: delay}", {"<study>:1:9:", "did you mean 'kind'"});
   EXPECT_EQ(
       map_of("model: {kind: delay, terms: [{matrix: [[-1,10],[0,-2 - 1]]}]}").points()[0].real, -1);

@@ -3,12 +3,14 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <functional>
 #include <set>
 
 #include "models/expression_parser.hpp"
 #include "models/limits.hpp"
 #include "models/wording.hpp"
 #include "yaml/files/table.hpp"
+#include "yaml/files/text_file.hpp"
 
 namespace rightmost::detail {
 namespace {
@@ -16,6 +18,7 @@ namespace {
 struct Header {
   LineReader line;
   Cells cells;
+  bool is_comment = false;
 
   /// pandas and R write the row numbers first, under no name.
   [[nodiscard]] bool is_index(std::size_t column) const { return column == 0 && cells[0].empty(); }
@@ -27,47 +30,48 @@ struct Header {
 
 /// The line above the rows. NumPy writes it as a comment.
 Header find_header(const Table& table, LineReader lines) {
-  std::vector<Header> plain;
-  std::optional<Header> commented;
+  std::vector<Header> candidates;
   for (const LineReader& line : table.preamble()) {
     const auto comment = comment_in(line.line());
-    Header header{line, table.cells_of(comment.value_or(line.line()))};
-    if (header.cells.empty()) continue;
-    if (!comment) {
-      plain.push_back(std::move(header));
-    } else if (header.fits(table)) {
-      commented = std::move(header);
-    }
+    Header header{line, table.cells_of(comment.value_or(line.line())), comment.has_value()};
+    if (!header.cells.empty() && (!comment || header.fits(table)))
+      candidates.push_back(std::move(header));
   }
-  if (commented && (plain.empty() || !plain.back().fits(table)) &&
-      commented->line.line().data() == table.preamble().back().line().data()) {
-    return *commented;
-  }
-  if (plain.empty()) {
+  if (candidates.empty()) {
     lines.next();
     lines.fail(lines.line(), "a line above the numbers must name the parameters");
   }
-  for (auto other = plain.begin(); other + 1 != plain.end(); ++other) {
-    if (!other->fits(table)) continue;
-    plain.back().line.fail(
-        plain.back().line.line(),
-        fmt::format("this line and '{}' above it could both be the header; delete the other one, "
-                    "or start it with '#'",
-                    excerpt(other->line.line())));
+  const Header& last = candidates.back();
+  for (auto other = candidates.begin(); &*other != &last; ++other) {
+    if (!other->fits(table) || (other->is_comment && !last.is_comment)) continue;
+    last.line.fail(last.line.line(),
+                   fmt::format("this line and '{}' above it could both be the header; delete one",
+                               excerpt(other->line.line())));
   }
-  return plain.back();
+  return last;
 }
 
-/// For each column, whether it holds words in every row, and so labels the points.
+/// For each column, whether it has no number in any row. A date is none.
 std::vector<bool> find_labels(Table table, std::size_t columns) {
   std::vector<bool> labels(columns, true);
   while (std::count(labels.begin(), labels.end(), true) > 0 && table.next_row()) {
     for (std::size_t i = 0; i < std::min(columns, table.row().size()); ++i) {
       const std::string_view cell = table.row()[i];
-      if (is_meant_as_number(cell) || cell.find_first_of("+-.#0123456789") == 0) labels[i] = false;
+      const bool is_date = !cell.starts_with('-') && std::count(cell.begin(), cell.end(), '-') == 2;
+      if (is_meant_as_number(cell) && !is_date) labels[i] = false;
     }
   }
   return labels;
+}
+
+/// A row that is labelled "#1" cannot be told from one that is commented out.
+void note_numbered_comments(LineReader lines, std::vector<std::string>& notes) {
+  while (lines.next()) {
+    const std::string_view line = trimmed(lines.line());
+    if (!line.starts_with('#') || line.find_first_of("0123456789") != 1) continue;
+    notes.push_back(lines.place(line) + ": this row and others that start with '#' are skipped");
+    return;
+  }
 }
 
 }  // namespace
@@ -89,7 +93,8 @@ PointsTable read_points(const LineReader& lines) {
   for (std::size_t i = 0; i < header.cells.size(); ++i) {
     const std::string_view name = header.cells[i];
     if (is_result_column(name) || header.is_index(i)) continue;
-    if (labels[i] && header.cells.size() == table.width()) {
+    if (labels[i]) {
+      points.labels.emplace_back(name);
       points.notes.push_back(fmt::format("{}: the column '{}' holds no numbers, and is skipped",
                                          header.line.place(name), excerpt(name)));
       continue;
@@ -108,9 +113,14 @@ PointsTable read_points(const LineReader& lines) {
   require_points(static_cast<double>(std::count(lines.text().begin(), lines.text().end(), '\n')),
                  header.line.place(header.line.line()));
 
+  note_numbered_comments(header.line, points.notes);
   points.columns.resize(positions.size());
   while (table.next_row()) {
-    table.expect_cells(header.cells.size(), "the header");
+    // Text at the end of a row may be left out.
+    const bool lacks_only_text =
+        table.row().size() > positions.back() && table.row().size() < header.cells.size() &&
+        std::all_of(labels.begin() + std::ssize(table.row()), labels.end(), std::identity());
+    if (!lacks_only_text) table.expect_cells(header.cells.size(), "the header");
     for (std::size_t i = 0; i < positions.size(); ++i)
       points.columns[i].push_back(table.number(positions[i]));
   }

@@ -11,6 +11,8 @@ namespace rightmost::detail {
 struct PointsTable {
   std::vector<std::string> names;
   std::vector<std::vector<double>> columns;
+  /// The columns without numbers, which are skipped.
+  std::vector<std::string> labels;
   /// What the user should know about how the file was understood.
   std::vector<std::string> notes;
 };

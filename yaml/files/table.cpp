@@ -16,6 +16,8 @@ constexpr auto kNowhere = std::string_view::npos;
 
 /// Without the empty cells that a spreadsheet leaves at the end of a row.
 Cells split_at(std::string_view line, char separator) {
+  // MATLAB ends a row so.
+  if (separator != ';' && trimmed(line).ends_with(';')) line = line.substr(0, line.rfind(';'));
   Cells cells;
   bool in_quotes = false;
   std::size_t first = 0;
@@ -44,6 +46,13 @@ bool is_numbered_header(const Cells& cells) {
   return cells[0].empty();
 }
 
+/// As "Matrix 1" does, and a row with a slip of the keyboard does not.
+bool starts_with_word(std::string_view cell) {
+  constexpr std::size_t kShortest = 3;
+  return cell.size() >= kShortest && !is_meant_as_number(cell) &&
+         cell.find_first_of("+-.#0123456789") >= kShortest;
+}
+
 bool has_content(std::string_view line) {
   return !trimmed(line, " \t,;|\"").empty() && !comment_in(line);
 }
@@ -59,8 +68,7 @@ char separator_of(std::string_view line) {
     if (cells.size() > 1 && (!blanks || separator == ';')) return separator;
   }
   // A single column may still end in empty cells.
-  const std::string_view content = trimmed(line);
-  return content.ends_with(';') || content.ends_with(',') ? content.back() : ' ';
+  return trimmed(line).ends_with(',') ? ',' : ' ';
 }
 
 /// Whether the comma could stand between thousands, as in 1,234.
@@ -74,8 +82,8 @@ bool may_be_grouped(std::string_view number) {
 }  // namespace
 
 bool is_meant_as_number(std::string_view cell) {
-  constexpr std::array<std::string_view, 7> kMissing{"nan", "NaN",  "inf", "Inf",
-                                                     "NA",  "#N/A", "n/a"};
+  constexpr std::array<std::string_view, 10> kMissing{"nan",  "NaN", "inf",  "Inf",  "NA",
+                                                      "#N/A", "n/a", "NULL", "null", "None"};
   if (std::count(kMissing.begin(), kMissing.end(), trimmed(cell, "+-")) > 0) return true;
   return cell.find_first_of("+-.,(0123456789") == 0 && cell.find_first_of(kDigits) != kNowhere &&
          cell.find_first_not_of("+-.,()0123456789eEdDij'% ") == kNowhere;
@@ -117,14 +125,17 @@ void Table::choose_separator() {
     most = numbers;
     separator_ = separator;
     width_ = cells.size();
+    rows_start_with_numbers_ = is_meant_as_number(cells[0]);
   }
 }
 
 bool Table::starts_the_rows(std::string_view line) const {
-  if (!has_content(line)) return false;
+  // MATLAB's common factor ends so, and gets a message of its own.
+  if (!has_content(line) || trimmed(line).ends_with('*')) return false;
   const Cells cells = cells_of(line);
   const std::size_t numbers = count_numbers(cells);
   if (numbers == 0 || is_numbered_header(cells)) return false;
+  if (rows_start_with_numbers_ && starts_with_word(cells[0])) return false;
   return cells.size() == width_ || 2 * numbers > cells.size();
 }
 

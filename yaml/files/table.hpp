@@ -41,6 +41,7 @@ class Table {
   char separator_ = ' ';
   char decimal_mark_ = '.';
   std::size_t width_ = 0;
+  bool rows_start_with_numbers_ = false;
   Cells row_;
 };
 

@@ -5,6 +5,7 @@
 #include "models/limits.hpp"
 #include "models/wording.hpp"
 #include "yaml/files/table.hpp"
+#include "yaml/files/text_file.hpp"
 
 namespace rightmost::detail {
 namespace {
@@ -26,6 +27,20 @@ void refuse_other_octave_types(LineReader lines) {
   }
 }
 
+/// These would pass for titles.
+void refuse_matlab_display(const Table& table) {
+  for (const LineReader& above : table.preamble()) {
+    const std::string_view line = trimmed(above.line());
+    if (line.ends_with('*') && is_meant_as_number(trimmed(line, "* ")))
+      above.fail(
+          line,
+          "this is MATLAB's display, with a common factor and few digits; use writematrix or save");
+    if (line.starts_with('[') &&
+        is_meant_as_number(trimmed(line.substr(0, line.find_first_of(",;]")), "[ ")))
+      above.fail(line, "a matrix in brackets goes into the study itself; a file has bare rows");
+  }
+}
+
 /// pandas and R write the row labels first, under an empty corner.
 bool has_row_labels(const Table& table) {
   if (table.preamble().empty()) return false;
@@ -38,6 +53,7 @@ bool has_row_labels(const Table& table) {
 StoredMatrix read_text_matrix(const LineReader& lines) {
   refuse_other_octave_types(lines);
   Table table(lines);
+  refuse_matlab_display(table);
   const std::size_t first = has_row_labels(table) ? 1 : 0;
   StoredMatrix matrix;
   std::size_t width = first == 0 ? 0 : table.width();
