@@ -63,8 +63,11 @@ LeftSingular<Dense> left_singular_by(Dense& a, Routine routine) {
   const Index rank = std::min(a.rows(), a.cols());
   LeftSingular<Dense> result{Vector::Zero(rank), Dense::Zero(a.rows(), rank)};
   if (rank == 0) return result;
+  const int columns = narrow(a.cols());
+  // The zgemv of OpenBLAS 0.3.21 reads one entry past the end of a row.
+  a.conservativeResizeLike(Dense::Zero(a.rows(), columns + 1));
   Vector unconverged(rank);
-  if (routine(kLayout, 'S', 'N', narrow(a.rows()), narrow(a.cols()), a.data(), narrow(a.rows()),
+  if (routine(kLayout, 'S', 'N', narrow(a.rows()), columns, a.data(), narrow(a.rows()),
               result.values.data(), result.vectors.data(), narrow(a.rows()), nullptr, 1,
               unconverged.data()) != 0) {
     result.values.setZero();

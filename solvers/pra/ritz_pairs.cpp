@@ -9,10 +9,11 @@ namespace rightmost::detail {
 
 ComplexMatrix residual_combinations(const ProjectedFamily& space, std::span<const RitzPair> pairs) {
   const Index dimension = space.dimension();
-  ComplexMatrix weighted(space.images().cols(), std::ssize(pairs));
+  ComplexMatrix weighted = ComplexMatrix::Zero(space.images().cols(), std::ssize(pairs));
   for (Index j = 0; j < weighted.cols(); ++j) {
     for (Index i = 0; i < space.family().count(); ++i) {
-      weighted.col(j).segment(i * dimension, dimension) = pairs[j].weights[i] * pairs[j].vector;
+      weighted.col(j).segment(i * dimension, pairs[j].vector.size()) =
+          pairs[j].weights[i] * pairs[j].vector;
     }
   }
   return weighted;
@@ -24,9 +25,10 @@ Vector residual_norms(const ProjectedFamily& space, std::span<const RitzPair> pa
   };
   if (!std::all_of(pairs.begin(), pairs.end(), is_real))
     return multiply(space.images(), residual_combinations(space, pairs)).colwise().norm();
-  Matrix weighted(space.images().cols(), std::ssize(pairs));
+  Matrix weighted = Matrix::Zero(space.images().cols(), std::ssize(pairs));
   for (Index j = 0; j < weighted.cols(); ++j) {
-    weighted.col(j).reshaped(space.dimension(), space.family().count()) =
+    Eigen::Map<Matrix> by_member(weighted.col(j).data(), space.dimension(), space.family().count());
+    by_member.topRows(pairs[j].vector.size()) =
         pairs[j].vector.real().lazyProduct(pairs[j].weights.real().transpose());
   }
   return Matrix(space.images() * weighted).colwise().norm();

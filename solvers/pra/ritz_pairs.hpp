@@ -11,7 +11,7 @@ namespace rightmost::detail {
 /// An eigenpair of the projected problem at one point, with its value in the upper half plane.
 struct RitzPair {
   Complex value;
-  /// Of unit length, in the coordinates of V.
+  /// Of unit length, in the coordinates of V. It lacks those that V has gained since.
   ComplexVector vector;
   /// The g_i(w, value), which turn the vector into its residual.
   ComplexVector weights;
