@@ -1,5 +1,6 @@
 rightmost_add_layer(solvers
   all_roots.cpp
+  dense/band_matrix.cpp
   dense/lapack.cpp
   dense/low_rank.cpp
   design/bfgs.cpp
@@ -14,6 +15,7 @@ rightmost_add_layer(solvers
   linear/module.cpp
   linear/shifted_inverse.cpp
   map_solver.cpp
+  methods/band_count.cpp
   methods/choose_method.cpp
   methods/pointwise.cpp
   methods/pra_variants.cpp
@@ -42,6 +44,7 @@ rightmost_add_layer(solvers
   pra/shift_invert_corrector.cpp
   pra/sweep.cpp
   pra/tensor_train.cpp
+  roots/band_form.cpp
   roots/cluster.cpp
   roots/collocation.cpp
   roots/count.cpp

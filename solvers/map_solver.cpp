@@ -7,6 +7,7 @@
 #include "models/balancing.hpp"
 #include "models/undefined_points.hpp"
 #include "rightmost/error.hpp"
+#include "solvers/methods/band_count.hpp"
 #include "solvers/methods/choose_method.hpp"
 #include "solvers/methods/pointwise.hpp"
 #include "solvers/methods/shared_space_method.hpp"
@@ -113,7 +114,11 @@ void MapSolver::solve(const Execution& execution, MapState& map) {
   // For the systems that need delay-pra, a count at every point would cost far more than the map.
   const bool count_all =
       roots() != nullptr && (method_ != Method::delay_pra || roots()->is_cheap_to_count());
-  if (method_ == Method::track || (verify && count_all)) track(problem_, *roots(), execution, map);
+  if (method_ == Method::track || (verify && count_all)) {
+    track(problem_, *roots(), execution, map);
+  } else if (verify && roots_ && roots_->is_banded()) {
+    count_on_bands(problem_, *roots_, execution, map);
+  }
   if (!verify) {
     for (PointResult& point : map.points) point.status = std::max(point.status, Status::converged);
   }

@@ -10,6 +10,7 @@ add_executable(rightmost_tests
   plugin/evaluator_test.cpp
   plugin/optimize_test.cpp
   plugin/storage_test.cpp
+  solvers/band_count_test.cpp
   solvers/delay_pra_test.cpp
   solvers/generator_pra_test.cpp
   solvers/matrix_methods_test.cpp
@@ -22,6 +23,7 @@ add_executable(rightmost_tests
   solvers/undefined_points_test.cpp
   support/collocation.cpp
   support/helpers.cpp
+  support/platoon.cpp
   yaml/data_files_test.cpp
   yaml/limits_test.cpp
   yaml/study_test.cpp)

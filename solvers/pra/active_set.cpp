@@ -14,12 +14,28 @@ constexpr double kRivalSafety = 20;
 /// Progress is a tenfold gain, and is due this often.
 constexpr int kPatience = 7;
 constexpr int kMostHelp = 12;
+/// A possible shadow with a residual below kPromising gets this many iterations to prove itself.
+constexpr int kShadowPatience = 12;
+constexpr double kPromising = 0.03;
 
 ComplexMatrix side_by_side(const std::vector<const RitzPair*>& pairs, Index dimension) {
   ComplexMatrix vectors = ComplexMatrix::Zero(dimension, std::ssize(pairs));
   for (Index j = 0; j < vectors.cols(); ++j)
     vectors.col(j).head(pairs[j]->vector.size()) = pairs[j]->vector;
   return vectors;
+}
+
+/// Shadows can push a converged pair off the short list of a survey; it is an eigenpair still.
+void reinstate(const RitzPair& converged, RitzPairs& pairs, const Target& target) {
+  const bool listed = std::any_of(pairs.begin(), pairs.end(), [&](const RitzPair& pair) {
+    return modulus(pair.value - converged.value) <=
+           1e-6 * modulus(converged.value) + 100 * converged.error;
+  });
+  if (listed) return;
+  const auto behind = std::find_if(pairs.begin(), pairs.end(), [&](const RitzPair& pair) {
+    return target.merit(pair.value) < target.merit(converged.value);
+  });
+  pairs.insert(behind, converged);
 }
 
 }  // namespace
@@ -32,7 +48,11 @@ ActiveSet::ActiveSet(std::vector<Index> points, bool whole_grid)
 void ActiveSet::assess(Point& point, RitzPairs pairs, const Projection& projection) {
   const PraSettings& settings = projection.settings;
   const Judge judge = projection.judge();
-  judge.drop_shadows(pairs);
+  if (!point.pairs.empty() && point.pairs[0].residual <= settings.tolerance)
+    reinstate(point.pairs[0], pairs, settings.target);
+  // In a crowd, a better eigenvalue looks like a shadow until it has been worked on.
+  if (judge.drop_shadows(pairs, point.iterations_on_shadows < kShadowPatience ? kPromising : 0))
+    ++point.iterations_on_shadows;
   point.unfinished.clear();
   point.converged = judge.is_settled(pairs, settings.rivals, 1);
   if (pairs.empty()) return;
@@ -147,7 +167,7 @@ MultiVector ActiveSet::look_beyond(Corrector& corrector, const Projection& proje
         projection.space, projection.parameters.values_at(point.point), point.pairs);
     if (directions.columns() == 0) continue;
     point.survey_due = true;
-    point.iterations_without_progress = 0;
+    point.iterations_without_progress = point.iterations_on_shadows = 0;
     return directions;
   }
   return {projection.space.family().layout, 0};

@@ -56,6 +56,7 @@ class ActiveSet {
     std::array<double, 3> errors{kInfinity, kInfinity, kInfinity};
     double best_error = kInfinity;
     int iterations_without_progress = 0;
+    int iterations_on_shadows = 0;
     int times_helped = 0;
 
     [[nodiscard]] bool needs_work() const { return !abandoned && !unfinished.empty(); }

@@ -70,17 +70,21 @@ RitzPair ritz_pair_at(const ProjectedFamily& space, double tolerance,
   return pair;
 }
 
-void Judge::drop_shadows(RitzPairs& pairs) const {
-  if (symmetric_) return;
+bool Judge::drop_shadows(RitzPairs& pairs, double spared) const {
+  if (symmetric_) return false;
   const auto trusted = std::find_if(pairs.begin(), pairs.end(), [&](const RitzPair& pair) {
     return pair.residual <= std::max(tolerance_, 1e-5);
   });
-  if (trusted == pairs.end()) return;
-  const Complex value = trusted->value;
-  pairs.erase(std::remove_if(
-                  pairs.begin(), trusted,
-                  [&](const RitzPair& pair) { return pair.error > modulus(pair.value - value); }),
-              trusted);
+  if (trusted == pairs.end()) return false;
+  const auto is_shadow = [value = trusted->value](const RitzPair& pair) {
+    return pair.error > modulus(pair.value - value);
+  };
+  const auto kept_end = std::remove_if(pairs.begin(), trusted, [&](const RitzPair& pair) {
+    return is_shadow(pair) && !(pair.residual < spared);
+  });
+  const bool any_spared = std::any_of(pairs.begin(), kept_end, is_shadow);
+  pairs.erase(kept_end, trusted);
+  return any_spared;
 }
 
 bool Judge::is_beaten(const RitzPair& pair, const RitzPair& leader, double safety) const {
@@ -97,7 +101,8 @@ bool Judge::is_settled(const RitzPairs& pairs, Index rivals, double safety) cons
 bool continues(const RitzPair& pair, const RitzPairs& previous) {
   constexpr double kLeastCosine = 0.7;
   return std::any_of(previous.begin(), previous.end(), [&](const RitzPair& old) {
-    return modulus(old.vector.dot(pair.vector.head(old.vector.size()))) >= kLeastCosine;
+    const Index shared = std::min(old.vector.size(), pair.vector.size());
+    return modulus(old.vector.head(shared).dot(pair.vector.head(shared))) >= kLeastCosine;
   });
 }
 

@@ -48,7 +48,8 @@ class Judge {
 
   /// Drops the leading pairs that could be mere shadows of a converged one: a nonsymmetric problem
   /// has Ritz values outside its spectrum, with residuals as large as their distance from it.
-  void drop_shadows(RitzPairs& pairs) const;
+  /// Those with a residual below `spared` stay; returns whether there are any.
+  bool drop_shadows(RitzPairs& pairs, double spared = 0) const;
   /// Whether a pair is known so well that it cannot overtake the leader, with this safety factor.
   [[nodiscard]] bool is_beaten(const RitzPair& pair, const RitzPair& leader, double safety) const;
   /// Whether the first pair has converged and has beaten the next `rivals`.

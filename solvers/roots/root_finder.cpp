@@ -16,10 +16,17 @@ PreparedModel::PreparedModel(const Model& model) {
   }
 }
 
-RootFinder::RootFinder(const PreparedModel& model, double tolerance) : model_(&model) {
+bool PreparedModel::is_banded() const {
+  return std::all_of(subsystems_.begin(), subsystems_.end(), [](const PreparedSubsystem& part) {
+    return part.band() || part.model().size <= PreparedSubsystem::kLargestCheap;
+  });
+}
+
+RootFinder::RootFinder(const PreparedModel& model, double tolerance, Storage storage)
+    : model_(&model) {
   solvers_.reserve(model.subsystems().size());
   for (const PreparedSubsystem& subsystem : model.subsystems()) {
-    solvers_.emplace_back(subsystem, tolerance);
+    solvers_.emplace_back(subsystem, tolerance, storage);
   }
 }
 

@@ -21,7 +21,11 @@ class PreparedModel {
   [[nodiscard]] int largest_subsystem() const { return largest_; }
   [[nodiscard]] bool is_countable() const { return largest_ <= kLargestCountable; }
   /// Whether a count takes milliseconds at most.
-  [[nodiscard]] bool is_cheap_to_count() const { return largest_ <= 24; }
+  [[nodiscard]] bool is_cheap_to_count() const {
+    return largest_ <= PreparedSubsystem::kLargestCheap;
+  }
+  /// Whether every subsystem is either that cheap or has a band.
+  [[nodiscard]] bool is_banded() const;
 
  private:
   std::deque<PreparedSubsystem> subsystems_;
@@ -32,7 +36,7 @@ class PreparedModel {
 /// an object serves one thread and is fastest on neighbouring points. All calls throw IllPosed.
 class RootFinder {
  public:
-  RootFinder(const PreparedModel& model, double tolerance);
+  RootFinder(const PreparedModel& model, double tolerance, Storage storage = Storage::dense);
 
   struct Answer {
     Abscissa abscissa;

@@ -16,6 +16,9 @@ constexpr Index kUncounted = std::numeric_limits<Index>::max();
 /// Not a half, so that lines miss the round numbers where roots like to sit.
 constexpr double kSplit = 0.4817;
 constexpr int kMaxLines = 120;
+/// More unknown roots than kCrowd in a window of this width are a crowd.
+constexpr double kCrowdWindow = 0.02;
+constexpr Index kCrowd = 4;
 
 }  // namespace
 
@@ -62,6 +65,11 @@ double RootSearch::line_in_gap(double lead, double window) {
 double RootSearch::line_near_lead(double lead, const Bracket& known, double slack,
                                   const SearchLimits& limits) {
   const double gap = lead - known.crowded;
+  if (limits.skip_crowds && met_crowd_) {
+    // A wrong leader would only creep along the crowd, so two lines in three are for bisection.
+    const bool bisect = known.missing > 2 && lines_.size() > 1 && lines_.size() % 3 != 1;
+    return bisect ? line_to_narrow({lead, known.clear}) : lead + kSplit * slack;
+  }
   // A chain of thousands of roots just behind the leader is not worth closing in on.
   const bool chain = known.missing > 1000 && known.clear - lead < f_->scale();
   if (gap < slack || chain) return lead + kSplit * slack;
@@ -77,7 +85,8 @@ double RootSearch::line_near_lead(double lead, const Bracket& known, double slac
   if (lines_.empty() && lead * f_->longest_delay() < -2) {
     if (const double line = cheap_line_from(lead); line > lead) return line;
   }
-  const double preferred = std::max(window_ * f_->scale(), 16 * slack);
+  const double window = limits.skip_crowds ? std::min(window_, kCrowdWindow) : window_;
+  const double preferred = std::max(window * f_->scale(), 16 * slack);
   return line_in_gap(lead, std::min({preferred, gap / 2, (lead - limits.essential) / 2}));
 }
 
@@ -167,7 +176,9 @@ SearchOutcome RootSearch::find_rightmost(const SearchLimits& limits,
     double slack = std::isfinite(lead) ? limits.tolerance * std::abs(lead) : 0;
     if (best != nullptr && best->value.real() >= lead) {
       lead = best->value.real();
-      slack = std::max(limits.tolerance * modulus(best->value), 4 * best->uncertainty);
+      // A line beside the leader must keep far enough from it for its samples to be trusted.
+      const double margin = limits.skip_crowds && met_crowd_ ? 8 / kTrustedNoise : 4;
+      slack = std::max(limits.tolerance * modulus(best->value), margin * best->uncertainty);
     }
     slack = std::max(slack, 1e-14 * f_->scale());
 
@@ -189,7 +200,10 @@ SearchOutcome RootSearch::find_rightmost(const SearchLimits& limits,
     const bool lead_plausible = lead > wall && lead + kSplit * slack > known.crowded;
     const double line =
         lead_plausible ? line_near_lead(lead, known, slack, limits) : line_to_narrow(known);
+    const Index known_before = found_.weight_right_of(line);
     examine(lead_plausible ? line : std::max(line, wall), kAttempts, collocation);
+    if (limits.skip_crowds && line < lead && !lines_.empty())
+      met_crowd_ = met_crowd_ || lines_.back().roots - known_before > kCrowd;
   }
   return SearchOutcome::undecided;
 }

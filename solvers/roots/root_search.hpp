@@ -17,6 +17,9 @@ struct SearchLimits {
   double tolerance = 1e-10;
   /// For all counts of one search together.
   Index max_samples = 2'000'000;
+  /// Whether a crowd of roots just behind the leader is left alone, and counted past on its right.
+  /// That is far cheaper, but does not show whether another root is level with the leader.
+  bool skip_crowds = false;
 };
 
 enum class SearchOutcome {
@@ -44,6 +47,8 @@ class RootSearch {
   [[nodiscard]] const RootSet& found() const { return found_; }
   /// The leftmost counted line right of which all roots are known.
   [[nodiscard]] double clear_line() const { return bracket().clear; }
+  /// With `skip_crowds`, whether this search or an earlier one has met a crowd.
+  [[nodiscard]] bool has_met_crowd() const { return met_crowd_; }
   /// Replaces `guesses` by the leading roots, which are worth following to the next point.
   void leading_roots(std::vector<Complex>& guesses) const;
 
@@ -82,6 +87,7 @@ class RootSearch {
   Index samples_left_ = 0;
   int fruitless_counts_ = 0;
   double stride_ = 0;
+  bool met_crowd_ = false;
   /// How far left of the leading root to count, in units of the scale. It carries over from point
   /// to point: wide is cheap where roots are sparse, narrow where they crowd.
   double window_ = 0.25;

@@ -12,6 +12,8 @@ namespace {
 constexpr int kLargestScalarFirst = 8;
 constexpr Index kCheapPlan = 4'000;
 constexpr Index kAffordablePlan = 1'500'000;
+/// For the states times the square of one more than the width: milliseconds for a sample.
+constexpr double kAffordableBand = 100'000;
 
 /// Rounding moves each of m close roots by about the m-th root of the error in the data. Much
 /// more than that means the root is not determined well enough to vouch for.
@@ -56,6 +58,11 @@ PreparedSubsystem::PreparedSubsystem(Subsystem subsystem)
     : subsystem_(std::move(subsystem)),
       explicit_(model().has_identity_mass()),
       prefers_scalar_(model().kind == ModelKind::quasipolynomial) {
+  if (const int size = model().size;
+      explicit_ && size > kLargestCheap && 4 * size <= kAffordableBand) {
+    const int widest = static_cast<int>(std::sqrt(kAffordableBand / size)) - 1;
+    band_ = band_order(model(), std::min(widest, size / 6));
+  }
   if (prefers_scalar_ || model().size > kLargestScalarFirst) return;
   plan_ = DeterminantPlan::make(model(), kCheapPlan);
   prefers_scalar_ = plan_.has_value();
@@ -189,6 +196,18 @@ RootSearch::Collocation SubsystemSolver::collocation() {
   };
 }
 
+Abscissa SubsystemSolver::rightmost_on_band(double floor) {
+  constexpr Index kMostSamples = 60'000;
+  band_.reset(subsystem_->model(), *subsystem_->band(), values_);
+  search_.start(band_, guesses_);
+  const SearchLimits limits{floor, essential_, 0.1 * tolerance_, kMostSamples, true};
+  Abscissa answer = conclude(search_, search_.find_rightmost(limits, nullptr), band_, limits);
+  answer.crowded = search_.has_met_crowd();
+  search_.leading_roots(guesses_);
+  guesses_.resize(std::min<std::size_t>(guesses_.size(), 2));
+  return answer;
+}
+
 Abscissa SubsystemSolver::rightmost(std::span<const double> parameters,
                                     std::optional<Complex> guess, double floor) {
   load(parameters);
@@ -199,6 +218,7 @@ Abscissa SubsystemSolver::rightmost(std::span<const double> parameters,
     return best;
   }
   if (guess) guesses_.insert(guesses_.begin(), *guess);
+  if (banded_) return rightmost_on_band(floor);
 
   // The preferred form gets a short try first: where it struggles, the other one rarely does.
   const Form first = subsystem_->prefers_scalar() ? Form::scalar : Form::matrix;

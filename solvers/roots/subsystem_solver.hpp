@@ -7,6 +7,7 @@
 
 #include "models/subsystems.hpp"
 #include "rightmost/results.hpp"
+#include "solvers/roots/band_form.hpp"
 #include "solvers/roots/matrix_form.hpp"
 #include "solvers/roots/root_search.hpp"
 #include "solvers/roots/scalar_form.hpp"
@@ -16,6 +17,9 @@ namespace rightmost::detail {
 /// A subsystem, with what is worked out once for all points and threads.
 class PreparedSubsystem {
  public:
+  /// Up to this size, a count with dense matrices takes milliseconds at most.
+  static constexpr int kLargestCheap = 24;
+
   explicit PreparedSubsystem(Subsystem subsystem);
 
   [[nodiscard]] const Model& model() const { return subsystem_.model; }
@@ -26,11 +30,14 @@ class PreparedSubsystem {
   [[nodiscard]] bool prefers_scalar() const { return prefers_scalar_; }
   /// Null if the determinant has too many terms.
   [[nodiscard]] const DeterminantPlan* plan() const;
+  /// Set for a larger explicit subsystem that is affordable to count as a band.
+  [[nodiscard]] const std::optional<BandOrder>& band() const { return band_; }
 
  private:
   Subsystem subsystem_;
   bool explicit_;
   bool prefers_scalar_;
+  std::optional<BandOrder> band_;
   mutable std::once_flag planned_;
   mutable std::optional<DeterminantPlan> plan_;
 };
@@ -49,6 +56,8 @@ struct Abscissa {
   double scale = 1;
   /// Whether a different root is level with `root`.
   bool tied = false;
+  /// Whether a count on a band has met many roots just behind the leader.
+  bool crowded = false;
 
   /// Whether the difference equation, and no root, sets the abscissa.
   [[nodiscard]] bool is_essential() const;
@@ -62,12 +71,17 @@ Abscissa conclude(const RootSearch& search, SearchOutcome outcome, const Charact
 /// Dense collocation on `system` for a search that is stuck, of a size that takes under a second.
 std::vector<Complex> collocation_guesses(const DelaySystem& system, double line, double height);
 
+/// Whether the rightmost root of a subsystem that has a band is sought on that band.
+enum class Storage { dense, banded };
+
 /// Finds the roots of one subsystem, point after point, in whichever form of its characteristic
 /// function determines them. Both searches throw IllPosed.
 class SubsystemSolver {
  public:
-  SubsystemSolver(const PreparedSubsystem& subsystem, double tolerance)
-      : subsystem_(&subsystem), tolerance_(tolerance) {}
+  SubsystemSolver(const PreparedSubsystem& subsystem, double tolerance, Storage storage)
+      : subsystem_(&subsystem),
+        tolerance_(tolerance),
+        banded_(storage == Storage::banded && subsystem.band()) {}
 
   /// Starts from `guess`, if any, and from the leading roots of the last call.
   Abscissa rightmost(std::span<const double> parameters, std::optional<Complex> guess,
@@ -89,6 +103,7 @@ class SubsystemSolver {
  private:
   enum class Form { scalar, matrix };
 
+  Abscissa rightmost_on_band(double floor);
   void load(std::span<const double> parameters);
   void load_quasipolynomial();
   /// Null if this form cannot serve at the loaded point.
@@ -99,6 +114,7 @@ class SubsystemSolver {
 
   const PreparedSubsystem* subsystem_;
   double tolerance_;
+  bool banded_;
   TermValues values_;
   std::optional<NormalForm> normal_;
   double essential_ = -kInfinity;
@@ -108,6 +124,7 @@ class SubsystemSolver {
   Expansion expansion_;
   ScalarForm scalar_;
   MatrixForm matrix_;
+  BandForm band_;
   RootSearch search_;
   std::vector<Complex> guesses_;
   double followed_ = -kInfinity;

@@ -3,12 +3,19 @@
 
 #include <numbers>
 
-#include "support/helpers.hpp"
+#include "support/platoon.hpp"
 
 namespace rightmost::test {
 namespace {
 
 constexpr double kPi = std::numbers::pi;
+
+/// The banded models here are counted in full at the end, which must find nothing to repair.
+void expect_unrepaired(const Map& found, const Formula& formula) {
+  for (const std::string& warning : found.summary().warnings)
+    EXPECT_EQ(warning.find("count of the full system"), std::string::npos) << warning;
+  expect_map(found, Status::verified, 1e-8, formula);
+}
 
 Study diffusion_case(const std::string& solver) {
   return shipped("delayed_diffusion")
@@ -26,7 +33,7 @@ TEST(DelayPra, AloneMatchesInverseIteration) {
 
 TEST(DelayPra, AgreesWithTheOtherMethodsOnASmallGrid) {
   Study study = diffusion_case("{method: track}")
-                    .set("model.grid", 6)
+                    .set("model.grid", 5)
                     .sweep("a", 0, 3, 3)
                     .sweep("b", -2, 1, 3)
                     .fix("tau", 1.5);
@@ -51,7 +58,7 @@ TEST_P(LargeDelaySolver, MatchesLambertWOnUniformFeedback) {
   study.sweep("b", -3, 1.5, 4).set("solver", GetParam());
   study.add_term(tridiagonal(kSize, 1, -2, 1), fmt::format("({}/pi)^2", kSize + 1))
       .add_term(tridiagonal(kSize, 0, 1, 0), "b", "0.8");
-  expect_map(map(study), Status::converged, 1e-8, [](const Values& p) {
+  expect_unrepaired(map(study), [](const Values& p) {
     return scalar_root(laplace_eigenvalue(1, kSize, kPi), p[0], 0.8);
   });
 }
@@ -71,7 +78,7 @@ TEST(DelayPra, FollowsTheCriticalModeOfANetworkFromSlowestToFastest) {
       .add_term(tridiagonal(kAgents, 1, -2, 1), "k", "tau");
   const Map found = map(study);
   EXPECT_EQ(found.summary().method, "delay-pra");
-  expect_map(found, Status::converged, 1e-8, [](const Values& p) {
+  expect_unrepaired(found, [](const Values& p) {
     const Complex smooth =
         scalar_root(-0.3, p[0] * laplace_eigenvalue(1, kAgents, kAgents + 1), p[1]);
     const Complex alternating =
@@ -81,44 +88,10 @@ TEST(DelayPra, FollowsTheCriticalModeOfANetworkFromSlowestToFastest) {
   EXPECT_GT(found.summary().statistics.unstable_fraction, 0);
 }
 
-TEST(DelayPra, SolvesAPlatoonThatLooksBothWays) {
-  constexpr int kVehicles = 200;
-  std::vector<Matrix::Entry> motion;
-  std::vector<Matrix::Entry> spacing;
-  std::vector<Matrix::Entry> speed;
-  for (int i = 0; i < kVehicles; ++i) {
-    motion.insert(motion.end(),
-                  {{2 * i, 2 * i + 1, 1}, {2 * i + 1, 2 * i, -0.2}, {2 * i + 1, 2 * i + 1, -0.5}});
-    for (int j = std::max(i - 1, 0); j <= std::min(i + 1, kVehicles - 1); ++j) {
-      spacing.push_back({2 * i + 1, 2 * j, i == j ? -2.0 : 1.0});
-      speed.push_back({2 * i + 1, 2 * j + 1, i == j ? -2.0 : 1.0});
-    }
-  }
-  const auto matrix = [](const auto& entries) {
-    return Matrix::sparse(2 * kVehicles, 2 * kVehicles, entries);
-  };
-  Study platoon;
-  platoon.sweep("kd", {0.3, 1.2}).sweep("tau", {0.1, 0.4});
-  platoon.add_term(matrix(motion))
-      .add_term(matrix(spacing), "0.5", "tau")
-      .add_term(matrix(speed), "kd", "tau");
-
-  // Each eigenvalue of the coupling gives a system of two states, which track verifies.
-  // The leading modes lie within 4e-4 of each other, and no spot check is there to help.
-  expect_map(
-      map(platoon.set("solver.verify", "false")), Status::converged, 1e-8, [](const Values& p) {
-        Study mode = Study::from_text(
-            "model: {kind: quasipolynomial, terms: [{coefficients: [0.2, 0.5, 1]}, {coefficients: "
-            "[-0.5*m, -kd*m], delay: tau}]}");
-        Values couplings;
-        for (int k = 1; k <= kVehicles; ++k)
-          couplings.push_back(laplace_eigenvalue(k, kVehicles, kVehicles + 1));
-        const Map modes = map(mode.fix("kd", p[0]).fix("tau", p[1]).sweep("m", couplings));
-        const auto worst =
-            *std::max_element(modes.points().begin(), modes.points().end(),
-                              [](const auto& a, const auto& b) { return a.real < b.real; });
-        return Complex(worst.real, worst.imag);
-      });
+TEST(DelayPra, AloneSolvesAPlatoonThatLooksBothWays) {
+  Study study = platoon(200).sweep("kd", {0.3, 1.2}).sweep("tau", {0.1, 0.4});
+  expect_map(map(study.set("solver.verify", "false")), Status::converged, 1e-8,
+             [](const Values& p) { return platoon_root(200, p[0], p[1]); });
 }
 
 TEST(DelayPra, FindsAFastModeAttachedToSlowDiffusion) {
@@ -136,11 +109,10 @@ TEST(DelayPra, FindsAFastModeAttachedToSlowDiffusion) {
       Matrix::sparse(kSize + 2, kSize + 2, {{kSize, kSize, 1}, {kSize + 1, kSize + 1, 1}}), "g");
   Values feedback(kSize, -0.3);
   feedback.resize(kSize + 2);
-  expect_map(map(study.add_term(diagonal(feedback), "1", "1")), Status::converged, 1e-8,
-             [](const Values& p) {
-               const Complex slow = scalar_root(laplace_eigenvalue(1, kSize, kPi), -0.3, 1);
-               return slow.real() > p[0] ? slow : Complex(p[0], 60);
-             });
+  expect_unrepaired(map(study.add_term(diagonal(feedback), "1", "1")), [](const Values& p) {
+    const Complex slow = scalar_root(laplace_eigenvalue(1, kSize, kPi), -0.3, 1);
+    return slow.real() > p[0] ? slow : Complex(p[0], 60);
+  });
 }
 
 }  // namespace

@@ -89,11 +89,13 @@ TEST(Track, SolvesALongPlatoonVehicleByVehicle) {
 }
 
 TEST(Track, SolvesAChainWithADrift) {
-  for (const auto& [size, status] : {std::pair(30, Status::verified), {400, Status::converged}}) {
+  for (const int size : {30, 400}) {
     Study study;
     study.add_term(tridiagonal(size, 0.5, -1.8, 1.5))
         .add_term(tridiagonal(size, 0, 0.02, 0), "1", "1");
-    expect_map(map(study), status, 1e-8,
+    const Map found = map(study);
+    EXPECT_EQ(found.summary().repaired, 0);
+    expect_map(found, Status::verified, 1e-8,
                [cosine = std::cos(std::acos(-1.0) / (size + 1))](const Values&) {
                  return scalar_root(-1.8 + std::sqrt(3.0) * cosine, 0.02, 1);
                });

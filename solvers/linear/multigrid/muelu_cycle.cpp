@@ -1,6 +1,8 @@
 #include "muelu_cycle.hpp"
 
 #include <MueLu_CreateTpetraPreconditioner.hpp>
+#include <Xpetra_CrsMatrixWrap.hpp>
+#include <Xpetra_TpetraCrsMatrix.hpp>
 
 namespace {
 
@@ -45,8 +47,12 @@ void rightmost_muelu_cycle(const Teuchos::RCP<Tpetra::Operator<double>>& matrix,
   const auto hierarchy = setup.CreateHierarchy();
   hierarchy->setlib(Xpetra::UseTpetra);
   hierarchy->SetCycle(w_cycle ? MueLu::WCYCLE : MueLu::VCYCLE);
-  const auto fine = MueLu::TpetraCrs_To_XpetraMatrix<double, Local, Global, Node>(
-      Teuchos::rcp_dynamic_cast<Tpetra::CrsMatrix<double>>(matrix, true));
+  const Teuchos::RCP<Xpetra::CrsMatrix<double, Local, Global, Node>> stored =
+      Teuchos::rcp(new Xpetra::TpetraCrsMatrix<double, Local, Global, Node>(
+          Teuchos::rcp_dynamic_cast<Tpetra::CrsMatrix<double>>(matrix, true)));
+  // A level stores its data under their static type.
+  const Teuchos::RCP<Xpetra::Matrix<double, Local, Global, Node>> fine =
+      Teuchos::rcp(new Xpetra::CrsMatrixWrap<double, Local, Global, Node>(stored));
   fine->SetFixedBlockSize(settings.get("number of equations", 1));
   hierarchy->GetLevel(0)->Set("A", fine);
   setup.build(*hierarchy);
