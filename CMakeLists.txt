@@ -5,10 +5,12 @@ project(rightmost VERSION 0.1.0 LANGUAGES C CXX
 option(RIGHTMOST_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(RIGHTMOST_WERROR "Treat compiler warnings as errors" OFF)
 option(RIGHTMOST_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+option(RIGHTMOST_UNITY_BUILD "Compile the sources of each folder as one file" ON)
 
 list(APPEND CMAKE_MODULE_PATH "${PROJECT_SOURCE_DIR}/cmake")
 include(GNUInstallDirs)
 include(BuildSettings)
+include(CompileTogether)
 include(Dependencies)
 include(Embed)
 include(Layer)

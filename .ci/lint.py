@@ -7,6 +7,7 @@ a target.
 
 import json
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -40,12 +41,18 @@ def tidy(source: Path, flags: Command) -> Command:
     return ["clang-tidy", "--quiet", f"--config-file={ROOT}/.clang-tidy", str(source), "--", *flags]
 
 
+def sources_in(compiled: Path) -> list[Path]:
+    if compiled.parent.name != "Unity":
+        return [compiled.resolve()]
+    return [Path(name).resolve() for name in re.findall(r'#include "(.*)"', compiled.read_text())]
+
+
 def tidy_commands(build: Path) -> list[Command]:
     members: dict[str, list[Path]] = defaultdict(list)
     flags: dict[str, Command] = defaultdict(list)
     for entry in json.loads((build / "compile_commands.json").read_text()):
         target = entry["command"].split("CMakeFiles/")[1].split(".dir")[0]
-        members[target].append(Path(entry["file"]).resolve())
+        members[target] += sources_in(Path(entry["file"]))
         flags[target] += [f for f in preprocessor_flags(entry["command"]) if f not in flags[target]]
 
     commands = []

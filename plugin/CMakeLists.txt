@@ -32,6 +32,7 @@ add_executable(rightmost_cli
   cli/outputs.cpp
   cli/process.cpp
   cli/progress_bar.cpp)
+rightmost_compile_folders_together(rightmost_cli)
 file(GLOB studies CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/yaml/studies/*.yaml)
 rightmost_embed(rightmost_cli studies ${studies})
 target_link_libraries(rightmost_cli PRIVATE rightmost_plugin CLI11::CLI11 MPI::MPI_CXX)

@@ -27,6 +27,7 @@ add_executable(rightmost_tests
   yaml/data_files_test.cpp
   yaml/limits_test.cpp
   yaml/study_test.cpp)
+rightmost_compile_folders_together(rightmost_tests)
 target_include_directories(rightmost_tests PRIVATE .)
 target_compile_definitions(rightmost_tests PRIVATE RIGHTMOST_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 target_link_libraries(rightmost_tests PRIVATE rightmost_plugin GTest::gtest_main)
