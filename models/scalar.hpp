@@ -22,7 +22,12 @@ inline double modulus(Complex z) {
   return square > 1e-280 && square < 1e280 ? std::sqrt(square) : std::abs(z);
 }
 
-/// a / b, with the same shortcut.
+/// a b, without the check of std::complex for infinite parts, which would take most of the time.
+inline Complex times(Complex a, Complex b) {
+  return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
+}
+
+/// a / b, with the shortcut of `modulus`.
 inline Complex divide(Complex a, Complex b) {
   const double square = b.real() * b.real() + b.imag() * b.imag();
   return square > 1e-200 && square < 1e200 ? a * (std::conj(b) * (1 / square)) : a / b;

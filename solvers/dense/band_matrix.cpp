@@ -5,11 +5,6 @@
 namespace rightmost::detail {
 namespace {
 
-/// Without the care for infinite parts, which would take most of the time.
-Complex times(Complex a, Complex b) {
-  return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
-}
-
 void exchange_rows(BandMatrix& a, Index k, Index other) {
   if (other == k) return;
   for (Index column = k; column <= a.last(k, 2); ++column)

@@ -15,11 +15,6 @@ struct ValueAndSlope {
   Complex slope;
 };
 
-// Spelled out, because std::complex checks every product for NaN.
-Complex times(Complex a, Complex b) {
-  return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
-}
-
 ValueAndSlope horner(std::span<const double> coefficients, Complex s) {
   ValueAndSlope result;
   for (auto c = coefficients.rbegin(); c != coefficients.rend(); ++c) {
