@@ -25,9 +25,9 @@ std::string stability_line(const Map& map) {
   Index marginal = 0;
   for (const auto& [real, imag, residual, status] : map.points()) {
     if (status == Status::failed) continue;
-    // For a root at the origin, only the other points give a scale, and a loose one.
-    const double scale = std::max(std::isfinite(imag) ? imag : 0,
-                                  std::isfinite(typical) ? 0.03 * std::abs(typical) : 0);
+    // For a root at the origin, only the other points give a scale.
+    const double scale =
+        std::max(std::isfinite(imag) ? imag : 0, std::isfinite(typical) ? std::abs(typical) : 0);
     if (std::abs(real) <= kRounding * scale) {
       ++marginal;
     } else if (real < 0) {
