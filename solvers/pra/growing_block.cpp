@@ -6,8 +6,9 @@ void GrowingBlock::append(const MultiVector& block) {
   const Index needed = size_ + block.columns();
   if (needed > storage_.columns()) {
     // Room that is not filled takes no memory on a host.
-    const MultiVector larger =
-        MultiVector::unfilled(storage_.layout(), needed + std::max<Index>(needed, 24));
+    const Index rows = std::max<Index>(storage_.layout().rows(), 1);
+    const Index room = std::max(needed, std::clamp<Index>(3'000'000 / rows, 24, 150));
+    const MultiVector larger = MultiVector::unfilled(storage_.layout(), needed + room);
     larger.view(0, size_).update(1, vectors(), 0);
     storage_ = larger;
   }
