@@ -17,6 +17,7 @@ rightmost_add_layer(solvers
   map_solver.cpp
   methods/band_count.cpp
   methods/choose_method.cpp
+  methods/finding.cpp
   methods/pointwise.cpp
   methods/pra_variants.cpp
   methods/probe_points.cpp

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 
 #include "solvers/methods/probe_points.hpp"
 
@@ -68,7 +69,7 @@ Index SpotCheck::check_count() const {
       static_cast<int>(std::clamp<Index>(70'000 / size, size < 100'000 ? 4 : 2, 12)));
 }
 
-SpotCheck::Finding SpotCheck::examine(Index point, const MapState& map) {
+Finding SpotCheck::examine(Index point, const MapState& map) {
   const auto estimate =
       map.points[point].status == Status::failed ? std::nullopt : std::optional(map.value(point));
   if (roots_ == nullptr) return {point, solver_.solve(point, estimate, {}), std::nullopt};
@@ -84,6 +85,30 @@ SpotCheck::Finding SpotCheck::examine(Index point, const MapState& map) {
     // Nothing to compare with.
   }
   return {point, {}, std::nullopt};
+}
+
+std::vector<Finding> SpotCheck::examine_all(const std::vector<Index>& points,
+                                            const Execution& execution, const MapState& map) {
+  const Layout& layout = sparse_->family.layout;
+  const Communicator ranks = layout.communicator().size() > 1 ? Communicator() : execution.ranks;
+  const LinearWork before = sparse_->work;
+  std::vector<Finding> findings;
+  for (Index first = 0; first < std::ssize(points); first += ranks.size()) {
+    execution.check_in(1);
+    std::vector<Finding> own;
+    ranks.together([&] {
+      if (const Index i = first + ranks.rank(); i < std::ssize(points))
+        own.push_back(examine(points[i], map));
+    });
+    for (Finding& finding : gather_findings(own, ranks, layout))
+      findings.push_back(std::move(finding));
+  }
+  std::array work{static_cast<double>(sparse_->work.iterations - before.iterations),
+                  static_cast<double>(sparse_->work.factorizations - before.factorizations)};
+  ranks.sum(work);
+  sparse_->work = {before.iterations + static_cast<Index>(work[0]),
+                   before.factorizations + static_cast<Index>(work[1])};
+  return findings;
 }
 
 bool SpotCheck::contradicts(const Finding& finding, const MapState& map) const {
@@ -148,9 +173,8 @@ bool SpotCheck::run(PraLoop* loop, const Execution& execution, MapState& map) {
     MultiVector missing(sparse_->family.layout, 0);
     const MultiVector space = loop != nullptr ? loop->essence() : missing;
     Index contradicted = 0;
-    for (const Index point : points) {
-      execution.check_in(1);
-      const Finding& finding = findings.emplace_back(examine(point, map));
+    for (const Finding& finding : examine_all(points, execution, map)) {
+      findings.push_back(finding);
       inconclusive += finding.spectrum.leading.empty() || !finding.spectrum.complete ? 1 : 0;
       contradicted += contradicts(finding, map) ? 1 : 0;
       if (loop != nullptr) missing = missing.joined(missing_vectors(finding, space, map));

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "solvers/methods/finding.hpp"
 #include "solvers/methods/pointwise.hpp"
 
 namespace rightmost::detail {
@@ -16,14 +17,10 @@ class SpotCheck {
   bool run(PraLoop* loop, const Execution& execution, MapState& map);
 
  private:
-  struct Finding {
-    Index point;
-    PointSpectrum spectrum;
-    /// The answer, if a count of the full system stands behind it.
-    std::optional<PointResult> verified;
-  };
-
   Finding examine(Index point, const MapState& map);
+  /// Ranks that do not share the rows share out the points.
+  std::vector<Finding> examine_all(const std::vector<Index>& points, const Execution& execution,
+                                   const MapState& map);
   [[nodiscard]] bool contradicts(const Finding& finding, const MapState& map) const;
   /// Whether the map claims a better eigenvalue than the point has. Far from normal, a value can
   /// have a tiny residual and be none.

@@ -1,7 +1,7 @@
 import json
 
 import pytest
-from conftest import PROGRAM, STUDIES, assert_same_map, mpirun, run, succeed
+from conftest import PROGRAM, STUDIES, assert_same_map, mpirun, rows_of, run, succeed
 
 BY_ROWS = ["solver.distribute_rows=true"]
 CONVECTION = ["model.grid=21", "a.points=4", "b.points=3", "d=-1", "solver.spot_checks=2"]
@@ -72,3 +72,28 @@ def test_multigrid_needs_no_more_iterations_across_ranks(tmp_path):
     job += ["-o", tmp_path / "map.csv", *(f"--set={setting}" for setting in settings)]
     alone, shared = (json.loads(succeed(*mpirun(ranks), *job)) for ranks in (1, 2))
     assert shared["linear_iterations"] < 1.3 * alone["linear_iterations"]
+
+
+def test_a_branch_that_one_rank_finds_reaches_all(tmp_path):
+    # Real modes at -1, -4, -9, ..., and one at 2 p - 2.05 + 3000 i.
+    entries = [f"{k} {k} {-k * k}" for k in range(1, 401)] + ["401 402 3000", "402 401 -3000"]
+    # A term of low rank would put the mode into the space from the start.
+    varying = [f"{k} {k} 1" for k in range(391, 403)]
+    for name, lines in [("fixed", entries), ("mode", varying)]:
+        header = ["%%MatrixMarket matrix coordinate real general", f"402 402 {len(lines)}"]
+        (tmp_path / f"{name}.mtx").write_text("\n".join(header + lines))
+    (tmp_path / "study.yaml").write_text(
+        "parameters: {p: {from: 0, to: 1, points: 5}}\n"
+        "model:\n  kind: matrix\n  terms:\n"
+        "    - {matrix: fixed.mtx}\n    - {matrix: mode.mtx, coefficient: 2*p - 2.05}\n"
+        "solver: {method: shift-invert-pra}\n"
+    )
+    job = [PROGRAM, "map", tmp_path / "study.yaml", "--summary", tmp_path / "summary"]
+    work = []
+    for ranks in (1, 3):
+        rows = rows_of(succeed(*mpirun(ranks), *job, timeout=120))
+        assert [float(row["real"]) for row in rows] == pytest.approx([-1, -1, -1, -0.55, -0.05])
+        summary = json.loads((tmp_path / "summary").read_text())
+        assert summary["disagreements"] > 0
+        work.append((summary["spot_checks"], summary["factorizations"]))
+    assert work[0] == work[1]
