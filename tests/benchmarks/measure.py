@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 import subprocess
 import tempfile
 import time
@@ -51,7 +52,10 @@ def run_map(
         job = [str(PROGRAM), "map", str(study_path(study)), *(f"--set={s}" for s in settings)]
         files = ["-o", str(output), "--summary", str(folder / "summary.json")]
         command = [*timer, *launcher, *job, *files, *flags, f"--threads={threads}", "--quiet"]
-        result = subprocess.run(command, capture_output=True, text=True, check=False)
+        # Python's copy lacks what PETSc's MPI has added to the environment, which breaks mpirun.
+        result = subprocess.run(
+            command, capture_output=True, text=True, check=False, env=os.environ
+        )
         if result.returncode > (1 if may_fail else 0):
             raise RuntimeError(f"{' '.join(job)}: {result.stderr}")
         wall, kilobytes = (float(word) for word in (folder / "time").read_text().split())
