@@ -3,6 +3,7 @@
 import _thread
 import copy
 import os
+import signal
 import sys
 import threading
 
@@ -71,7 +72,15 @@ def test_bad_input_is_a_value_error_with_its_place(rightmost):
         rightmost.Study(model={"plant": control.tf([1], [1, 1], dt=0.1)})
 
 
-def test_another_thread_runs_meanwhile_and_ctrl_c_stops_the_solver(rightmost):
+@pytest.fixture
+def ctrl_c():
+    """A background job inherits a SIGINT that is ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+def test_another_thread_runs_meanwhile_and_ctrl_c_stops_the_solver(rightmost, ctrl_c):
     study = rightmost.Study.from_file(STUDIES / "turning.yaml").set("tau.points", 100_000)
     shares = []
     interrupter = threading.Timer(0.05, _thread.interrupt_main)
