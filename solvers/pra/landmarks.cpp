@@ -32,7 +32,8 @@ Matrix Landmarks::extend(const Matrix& basis, Index most) const {
 
 void Landmarks::restrict_to(const Matrix& kept) {
   for (Matrix* factor : {&eigenvectors_, &rivals_}) {
-    if (factor->size() > 0) *factor = kept.transpose() * zero_padded(*factor, kept.rows());
+    *factor = factor->size() > 0 ? Matrix(kept.transpose() * zero_padded(*factor, kept.rows()))
+                                 : Matrix();
   }
 }
 
