@@ -217,8 +217,6 @@ Matrix MultiVector::sketch() const {
   constexpr Index kBands = 8;
   constexpr Index kBandRows = 32;
   constexpr Index kChunk = 4096;
-  // Two columns share the random bits of a row, and one vector addition.
-  constexpr Index kGroup = 2;
   if (layout_.rows() <= kBands * kBandRows) return to_host();
   Matrix result = Matrix::Zero(kBands * kBandRows, columns_);
   if (columns_ == 0) return result;
@@ -226,38 +224,27 @@ Matrix MultiVector::sketch() const {
   const Index first = own.first;
   const Index rows = own.size();
   const Index columns = columns_;
-  const Index groups = (columns + kGroup - 1) / kGroup;
-  const Index tasks = (rows + kChunk - 1) / kChunk * groups;
+  const Index tasks = (rows + kChunk - 1) / kChunk * columns;
   const auto values = read_view(tpetra(*this));
   // The two signs have sums of their own, which spares a branch.
-  const DeviceMatrix sums("rightmost::sketch_sums", 2 * kBands * kBandRows * kGroup, tasks);
+  const DeviceMatrix sums("rightmost::sketch_sums", 2 * kBands * kBandRows, tasks);
   Kokkos::parallel_for(
       "rightmost::sketch", Kokkos::RangePolicy<ExecutionSpace>(0, tasks),
       KOKKOS_LAMBDA(Index task) {
-        const Index column = task % groups * kGroup;
-        const Index begin = task / groups * kChunk;
+        const Index column = task % columns;
+        const Index begin = task / columns * kChunk;
         const Index end = begin + kChunk < rows ? begin + kChunk : rows;
-        double* const own_sums = &sums(0, task);
         for (Index row = begin; row < end; ++row) {
-          const double first_value = values(row, column);
-          const double second_value = column + 1 < columns ? values(row, column + 1) : 0;
+          const double value = values(row, column);
           std::uint64_t bits = scrambled(~static_cast<std::uint64_t>(first + row));
-          for (Index band = 0; band < kBands; ++band, bits >>= 8U) {
-            const Index place = band * 2 * kBandRows + static_cast<Index>(bits % (2 * kBandRows));
-            own_sums[kGroup * place] += first_value;
-            own_sums[kGroup * place + 1] += second_value;
-          }
+          for (Index band = 0; band < kBands; ++band, bits >>= 8U)
+            sums(band * 2 * kBandRows + static_cast<Index>(bits % (2 * kBandRows)), task) += value;
         }
       });
   const Matrix parts = from_device(sums);
   for (Index task = 0; task < tasks; ++task) {
-    const Index column = task % groups * kGroup;
-    for (Index i = 0; i < std::min(kGroup, columns - column); ++i) {
-      for (Index row = 0; row < result.rows(); ++row) {
-        result(row, column + i) +=
-            parts(kGroup * 2 * row + i, task) - parts(kGroup * (2 * row + 1) + i, task);
-      }
-    }
+    for (Index row = 0; row < result.rows(); ++row)
+      result(row, task % columns) += parts(2 * row, task) - parts(2 * row + 1, task);
   }
   layout_.communicator().sum({result.data(), static_cast<std::size_t>(result.size())});
   return result / std::sqrt(static_cast<double>(kBands));

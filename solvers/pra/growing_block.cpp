@@ -5,7 +5,7 @@ namespace rightmost::detail {
 void GrowingBlock::append(const MultiVector& block) {
   const Index needed = size_ + block.columns();
   if (needed > storage_.columns()) {
-    // Room that is not filled takes no memory on a host.
+    // Room that is not filled takes no memory on a host. Short vectors get a whole space at once.
     const Index rows = std::max<Index>(storage_.layout().rows(), 1);
     const Index room = std::max(needed, std::clamp<Index>(3'000'000 / rows, 24, 150));
     const MultiVector larger = MultiVector::unfilled(storage_.layout(), needed + room);

@@ -31,10 +31,8 @@ Matrix Landmarks::extend(const Matrix& basis, Index most) const {
 }
 
 void Landmarks::restrict_to(const Matrix& kept) {
-  for (Matrix* factor : {&eigenvectors_, &rivals_}) {
-    *factor = factor->size() > 0 ? Matrix(kept.transpose() * zero_padded(*factor, kept.rows()))
-                                 : Matrix();
-  }
+  for (Matrix* factor : {&eigenvectors_, &rivals_})
+    *factor = kept.transpose() * zero_padded(*factor, kept.rows());
 }
 
 }  // namespace rightmost::detail
