@@ -24,4 +24,4 @@ rightmost_add_layer(yaml
   yaml_tree.cpp)
 target_link_libraries(rightmost_yaml
   PUBLIC rightmost_solvers
-  PRIVATE yaml-cpp::yaml-cpp PkgConfig::matio Boost::headers)
+  PRIVATE yaml-cpp::yaml-cpp PkgConfig::matio PkgConfig::hdf5 PkgConfig::archives Boost::headers)

@@ -10,7 +10,8 @@ set(MPI_CXX_SKIP_MPICXX ON)
 find_package(MPI REQUIRED COMPONENTS CXX)
 find_package(Eigen3 REQUIRED NO_MODULE)
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(libraries REQUIRED IMPORTED_TARGET fmt matio yaml-cpp)
+pkg_check_modules(libraries REQUIRED IMPORTED_TARGET fmt libzip matio pugixml yaml-cpp zlib)
+pkg_search_module(hdf5 REQUIRED IMPORTED_TARGET hdf5-serial hdf5)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS "${root}/yaml/*.cpp")
 foreach(name closed_loop communicator expression expression_parser limits model parameter_set
@@ -21,7 +22,8 @@ add_executable(fuzz_readers fuzz_readers.cpp ${sources} "${root}/plugin/output/a
   "${root}/plugin/storage/stored_files.cpp" "${root}/plugin/storage/word_file.cpp")
 target_include_directories(fuzz_readers PRIVATE
   "${root}" "${root}/models/include" "${root}/solvers/include" "${root}/plugin/include")
-target_link_libraries(fuzz_readers PRIVATE PkgConfig::libraries MPI::MPI_CXX Eigen3::Eigen)
+target_link_libraries(fuzz_readers PRIVATE
+  PkgConfig::libraries PkgConfig::hdf5 MPI::MPI_CXX Eigen3::Eigen)
 set(sanitizers -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=undefined)
 target_compile_options(fuzz_readers PRIVATE -O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS ${sanitizers})
 target_link_options(fuzz_readers PRIVATE ${sanitizers} LINKER:--wrap=sysconf)

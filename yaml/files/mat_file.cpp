@@ -14,6 +14,7 @@
 #include "models/wording.hpp"
 #include "rightmost/error.hpp"
 #include "yaml/files/binary_matrix.hpp"
+#include "yaml/files/quiet_hdf5.hpp"
 
 namespace rightmost::detail {
 namespace {
@@ -109,8 +110,7 @@ StoredMatrix read_mat_file(const std::filesystem::path& path, const std::string&
   // HDF5, behind version 7.3, serves one thread.
   static std::mutex mutex;
   const std::scoped_lock lock(mutex);
-  // Without a log function, HDF5 prints its errors.
-  Mat_LogInitFunc("rightmost", [](int /*level*/, char* /*message*/) {});
+  const QuietHdf5 quiet;
   const MatFile file(Mat_Open(path.c_str(), MAT_ACC_RDONLY), &Mat_Close);
   if (!file)
     throw InputError(path.string(),
