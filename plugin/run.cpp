@@ -139,6 +139,7 @@ Description check(const Study& study) {
   detail::ParameterSet& parameters = compiled.problem.parameters;
   Description description{
       compiled.problem.model.size, parameters.size(), {}, {}, {}, compiled.notes};
+  description.inputs = std::move(compiled.inputs);
   for (const int parameter : parameters.varying())
     description.varying.push_back(parameters.names()[parameter]);
   for (const auto& variable : parameters.design())

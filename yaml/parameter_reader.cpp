@@ -59,8 +59,8 @@ double middle_of(const std::vector<double>& values) {
 
 class ParameterReader {
  public:
-  explicit ParameterReader(const Document& document)
-      : scope_{document, {}, {}, {}, document.introduced, {}} {}
+  ParameterReader(const Document& document, ReadingLog& log)
+      : scope_{document, log, {}, {}, {}, document.introduced} {}
 
   Scope read() {
     const Node& root = scope_.document.root;
@@ -91,7 +91,7 @@ class ParameterReader {
         file.fail(fmt::format("the column '{}' of '{}' names a parameter, but holds no numbers",
                               label, name));
     }
-    scope_.notes = std::move(table.notes);
+    scope_.log.warnings = std::move(table.notes);
     count_points(std::ssize(table.columns[0]), file);
     ParameterSet::Axis axis{{}, std::move(table.columns), {}, false};
     for (std::size_t i = 0; i < table.names.size(); ++i) {
@@ -114,7 +114,7 @@ class ParameterReader {
     if (scope_.symbols.contains(name)) {
       if (scope_.document.overridden.contains(name))
         node.fail(fmt::format("'{}' is a column of the points file, so it cannot be set", name));
-      scope_.notes.push_back(
+      scope_.log.warnings.push_back(
           fmt::format("{}: '{}' takes its values from the points file instead", key.place(), name));
     } else if (node.kind == Node::Kind::list) {
       node.fail("to sweep over a list, write {values: [...]}");
@@ -136,6 +136,7 @@ class ParameterReader {
     const Expression expression = read_expression(node, known);
     if (const auto value = expression.constant()) {
       declare(name, *value, scope_);
+      scope_.log.inputs.push_back(fmt::format("{}: {} = {}", node.place(), name, *value));
       scope_.constants.emplace(name, expression);
     } else {
       scope_.symbols.emplace(name, expression);
@@ -238,7 +239,9 @@ class ParameterReader {
 
 }  // namespace
 
-Scope read_parameters(const Document& document) { return ParameterReader(document).read(); }
+Scope read_parameters(const Document& document, ReadingLog& log) {
+  return ParameterReader(document, log).read();
+}
 
 void add_design_variable(const std::string& name, double start, double lower, double upper,
                          Scope& scope) {

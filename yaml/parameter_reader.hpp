@@ -7,7 +7,7 @@
 namespace rightmost::detail {
 
 /// Reads `parameters`, `points`, `samples` and `seed`, and binds the caller's functions.
-Scope read_parameters(const Document& document);
+Scope read_parameters(const Document& document, ReadingLog& log);
 
 /// Adds a design variable from {start, bounds}.
 void read_design_variable(const std::string& name, const Node& node, Scope& scope);

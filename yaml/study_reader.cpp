@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "models/limits.hpp"
+#include "rightmost/error.hpp"
 #include "yaml/model_reader.hpp"
 #include "yaml/numbers.hpp"
 #include "yaml/options_reader.hpp"
@@ -52,7 +53,7 @@ void check_columns_are_used(const Model& model, Scope& scope) {
     const std::string fault =
         fmt::format("the model does not use the column '{}'", scope.parameters.names()[parameter]);
     if (unused.size() == columns.size()) file->fail(fault + ", nor any other of this file");
-    scope.notes.push_back(file->place() + ": " + fault);
+    scope.log.warnings.push_back(file->place() + ": " + fault);
   }
 }
 
@@ -62,15 +63,13 @@ Objective::Kind default_objective(const ParameterSet& parameters) {
   return axes.size() == 1 && axes[0].is_sample ? Objective::Kind::mean : Objective::Kind::worst;
 }
 
-}  // namespace
-
-CompiledStudy read_study(const Document& document, const Communicator& ranks) {
+CompiledStudy compile_study(const Document& document, const Communicator& ranks, ReadingLog& log) {
   const Node& root = document.root;
   check_version(root);
   root.allow_keys({"version", "parameters", "points", "samples", "seed", "model", "target",
                    "solver", "objective", "optimizer"},
                   "a study");
-  Scope scope = read_parameters(document);
+  Scope scope = read_parameters(document, log);
   CompiledStudy study;
   Problem& problem = study.problem;
   if (const Node* solver = root.find("solver"))
@@ -104,8 +103,28 @@ CompiledStudy read_study(const Document& document, const Communicator& ranks) {
   if (const Node* optimizer = root.find("optimizer"))
     read_optimizer_options(*optimizer, scope.constants, study.optimizer);
   problem.parameters = std::move(scope.parameters);
-  study.notes = std::move(scope.notes);
   return study;
+}
+
+}  // namespace
+
+CompiledStudy read_study(const Document& document, const Communicator& ranks) {
+  ReadingLog log;
+  try {
+    CompiledStudy study = compile_study(document, ranks, log);
+    study.notes = std::move(log.warnings);
+    study.inputs = std::move(log.inputs);
+    return study;
+  } catch (const InputError& error) {
+    // A skipped line or column may be the cause of what does not fit.
+    constexpr std::size_t kMostNotes = 3;
+    std::vector<std::string> notes = std::move(log.warnings);
+    notes.insert(notes.end(), log.doubts.begin(), log.doubts.end());
+    notes.resize(std::min(notes.size(), kMostNotes));
+    std::string message = error.what();
+    for (const std::string& note : notes) message += ". Note " + note;
+    throw InputError("", message);
+  }
 }
 
 }  // namespace rightmost::detail

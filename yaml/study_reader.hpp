@@ -16,6 +16,8 @@ struct CompiledStudy {
   OptimizerOptions optimizer;
   /// What the user should know about how the study was understood.
   std::vector<std::string> notes;
+  /// A line for each value, matrix and file, as it was read.
+  std::vector<std::string> inputs;
 };
 
 /// Throws InputError. It does not communicate; `ranks` only decides which rows a generator builds.

@@ -108,8 +108,10 @@ void run_check(const Arguments& arguments, const Study& study) {
   const auto listed = [](const char* label, const std::vector<std::string>& names) {
     return names.empty() ? "" : fmt::format("{}: {}\n", label, fmt::join(names, ", "));
   };
-  write_text("", fmt::format("{}: ok\nstates: {}\npoints: {}\n{}{}method: {}\n", arguments.study,
-                             description.states, description.points,
+  std::string inputs;
+  for (const std::string& input : description.inputs) inputs += "read: " + input + "\n";
+  write_text("", fmt::format("{}: ok\n{}states: {}\npoints: {}\n{}{}method: {}\n", arguments.study,
+                             inputs, description.states, description.points,
                              listed("varying", description.varying),
                              listed("design", description.design), description.method));
 }

@@ -96,6 +96,8 @@ struct Description {
   std::vector<std::string> varying;
   std::vector<std::string> design;
   std::vector<std::string> notes;
+  /// A line for each fixed value, matrix and file of points: its place, and what was read there.
+  std::vector<std::string> inputs = {};
 };
 
 /// Reads and checks a study without solving it.
