@@ -14,6 +14,7 @@ rightmost_add_layer(models
   pde_models.cpp
   product_form.cpp
   quasipolynomial.cpp
+  roll_call.cpp
   sampling.cpp
   sparse_matrix.cpp
   subsystems.cpp

@@ -2,6 +2,7 @@
 
 #include <mpi.h>
 
+#include <new>
 #include <numeric>
 #include <string>
 
@@ -12,6 +13,7 @@ namespace {
 
 constexpr char kInputTag = 'i';
 constexpr char kCancelledTag = 'c';
+constexpr char kMemoryTag = 'm';
 constexpr char kOtherTag = 'o';
 
 /// A tag for the type of the exception, then its message.
@@ -22,6 +24,8 @@ std::string describe(const std::exception_ptr& failure) {
     return kInputTag + std::string(error.what());
   } catch (const Cancelled&) {
     return {kCancelledTag};
+  } catch (const std::bad_alloc&) {
+    return {kMemoryTag};
   } catch (const std::exception& error) {
     return kOtherTag + std::string(error.what());
   } catch (...) {
@@ -78,6 +82,7 @@ void Communicator::agree_on(const std::exception_ptr& failure) const {
   const std::string message(text.begin() + 1, text.end());
   if (text.front() == kInputTag) throw InputError("", message);
   if (text.front() == kCancelledTag) throw Cancelled();
+  if (text.front() == kMemoryTag) throw std::bad_alloc();
   throw std::runtime_error(message);
 }
 

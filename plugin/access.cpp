@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "rightmost/rightmost.hpp"
+#include "solvers/blas_memory.hpp"
 
 namespace rightmost {
 
@@ -45,6 +46,7 @@ Execution make_execution(const RunOptions& options) {
   Execution execution;
   execution.threads = options.threads;
   if (options.communicator) execution.ranks = Communicator(*options.communicator);
+  execution.ranks.together(claim_blas_buffer);
   if (options.progress) {
     execution.progress = [report = options.progress,
                           due = Clock::time_point()](double done) mutable {

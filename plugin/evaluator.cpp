@@ -18,10 +18,8 @@ namespace detail {
 
 class EvaluatorState {
  public:
-  EvaluatorState(CompiledStudy compiled, RunOptions run_options)
-      : study(std::move(compiled)),
-        options(std::move(run_options)),
-        ranks_(make_execution(options).ranks) {
+  EvaluatorState(CompiledStudy compiled, RunOptions run_options, const Communicator& ranks)
+      : study(std::move(compiled)), options(std::move(run_options)), ranks_(ranks) {
     const ParameterSet& parameters = study.problem.parameters;
     for (const auto& [parameter, lower, upper] : parameters.design()) {
       variables.push_back(
@@ -63,14 +61,17 @@ class EvaluatorState {
 
   Evaluation evaluate(const std::vector<double>& design, const Execution& execution) {
     check_design(design);
-    const ObjectiveValue found = for_objective().evaluate(design, study.objective, execution);
+    ObjectiveValue found;
+    execution.run([&] { found = for_objective().evaluate(design, study.objective, execution); });
     return {
         found.value, {found.gradient.begin(), found.gradient.end()}, found.smooth, found.status};
   }
 
   Map map(const std::vector<double>& design) {
     check_design(design);
-    MapState state = for_map().map(design, make_execution(options));
+    const Execution execution = make_execution(options);
+    MapState state;
+    execution.run([&] { state = for_map().map(design, execution); });
     state.summary.warnings.insert(state.summary.warnings.begin(), study.notes.begin(),
                                   study.notes.end());
     return Access::make_map(for_map().solver().problem(), std::move(state));
@@ -93,14 +94,42 @@ class EvaluatorState {
   std::unique_ptr<DesignEvaluator> nominal_;
 };
 
+namespace {
+
+/// For a run that must return a design when it is cancelled: its last check may go on for a moment,
+/// which is enough for most studies.
+std::function<bool(double)> with_grace(std::function<bool(double)> progress, bool cancelled) {
+  using Clock = std::chrono::steady_clock;
+  constexpr std::chrono::milliseconds kGrace(400);
+  const auto end = std::make_shared<Clock::time_point>(cancelled ? Clock::now() + kGrace
+                                                                 : Clock::time_point::max());
+  return [report = std::move(progress), end, kGrace](double done) {
+    if (*end == Clock::time_point::max() && report && !report(done)) *end = Clock::now() + kGrace;
+    return Clock::now() < *end;
+  };
+}
+
+Map unfinished_map(const MapSolver& solver, const std::vector<std::string>& notes) {
+  MapState state(solver.problem().parameters.size());
+  state.summary.method = name_of(solver.method());
+  state.summary.warnings = notes;
+  state.summary.warnings.emplace_back(
+      "the run was cancelled before the map at this design was made, so its points are marked "
+      "failed");
+  summarize(solver.problem().parameters, state);
+  return Access::make_map(solver.problem(), std::move(state));
+}
+
+}  // namespace
 }  // namespace detail
 
 using detail::Vector;
 
 Evaluator::Evaluator(const Study& study, RunOptions options) {
-  detail::make_execution(options).ranks.together([&] {
+  const detail::Communicator ranks = detail::make_execution(options).ranks;
+  ranks.together([&] {
     state_ = std::make_unique<detail::EvaluatorState>(
-        detail::read_study(detail::Access::document(study)), std::move(options));
+        detail::read_study(detail::Access::document(study)), std::move(options), ranks);
   });
 }
 
@@ -130,14 +159,22 @@ std::vector<CharacteristicRoot> Evaluator::roots(const std::vector<double>& desi
   detail::Problem at_design = state_->study.problem;
   detail::check_point(at_design.parameters, point);
   at_design.parameters.set_design(design);
-  return detail::all_roots(at_design, point, right_of);
+  std::vector<CharacteristicRoot> roots;
+  const detail::Execution execution = detail::make_execution(state_->options);
+  execution.run([&] {
+    detail::run_apart(execution.ranks,
+                      [&] { roots = detail::all_roots(at_design, point, right_of); });
+  });
+  return roots;
 }
 
 Eigenvectors Evaluator::eigenvectors(const std::vector<double>& design, std::int64_t point) {
   state_->check_design(design);
   detail::check_point(state_->study.problem.parameters, point);
-  const auto [right, left] =
-      state_->for_map().eigenvectors(design, point, detail::make_execution(state_->options));
+  const detail::Execution execution = detail::make_execution(state_->options);
+  detail::NullVectors vectors;
+  execution.run([&] { vectors = state_->for_map().eigenvectors(design, point, execution); });
+  const auto& [right, left] = vectors;
   const detail::ComplexVector adjoint = left.conjugate();
   return {{right.begin(), right.end()}, {adjoint.begin(), adjoint.end()}};
 }
@@ -160,6 +197,7 @@ Optimum Evaluator::optimize() {
   const detail::Execution execution = detail::make_execution(state_->options);
   std::vector<double> history;
   detail::Minimum minimum{{first, detail::kInfinity, {}}, 0};
+  Evaluation best{detail::kInfinity, std::vector<double>(count), false, Status::failed};
   const auto trial_at = [&](const Vector& x) -> detail::Trial {
     history.push_back(detail::kInfinity);
     try {
@@ -167,7 +205,7 @@ Optimum Evaluator::optimize() {
       detail::Trial trial{x, found.objective,
                           Eigen::Map<const Vector>(found.gradient.data(), count)};
       history.back() = trial.value;
-      if (trial.value < minimum.best.value) minimum.best = trial;
+      if (trial.value < minimum.best.value) std::tie(minimum.best, best) = std::tie(trial, found);
       return trial;
     } catch (const InputError&) {
       // A step may leave the region where the model is defined; the start may not.
@@ -178,29 +216,44 @@ Optimum Evaluator::optimize() {
 
   detail::CompiledStudy strict = state_->study;
   RunOptions final_options = state_->options;
+  bool cancelled = false;
   try {
     minimum = detail::minimize_from_many_starts(trial_at, first, box, strict.optimizer,
                                                 state_->patience());
   } catch (const Cancelled&) {
     if (!final_options.keep_if_cancelled) throw;
+    cancelled = true;
     strict.notes.emplace_back("the search was cancelled, and this is the best design so far");
   }
-  if (final_options.keep_if_cancelled) final_options.progress = nullptr;
+  if (final_options.keep_if_cancelled)
+    final_options.progress = detail::with_grace(final_options.progress, cancelled);
 
   const std::vector<double> design(minimum.best.x.begin(), minimum.best.x.end());
   strict.problem.options.verify = true;
   strict.problem.parameters.set_design(design);
-  detail::EvaluatorState fresh(std::move(strict), final_options);
+  detail::EvaluatorState fresh(std::move(strict), final_options, execution.ranks);
+  const detail::Execution last_check = detail::make_execution(final_options);
+  std::optional<Map> checked_map;
+  std::pair<detail::Spectrum, detail::Spectrum> spectra;
+  try {
+    best = fresh.evaluate(design, last_check);
+    checked_map = fresh.map(design);
+    last_check.run([&] {
+      spectra = detail::compare_spectra(fresh.for_objective(), start(), design, last_check);
+    });
+  } catch (const Cancelled&) {
+    if (!final_options.keep_if_cancelled) throw;
+  }
   Optimum optimum{variables(),
                   design,
-                  fresh.evaluate(design, detail::make_execution(final_options)),
-                  fresh.map(design),
+                  best,
+                  checked_map ? *checked_map
+                              : detail::unfinished_map(fresh.for_map().solver(), fresh.study.notes),
                   std::ssize(history),
                   minimum.iterations,
                   minimum.starts};
   optimum.history = std::move(history);
-  std::tie(optimum.roots_before, optimum.roots_after) = detail::compare_spectra(
-      fresh.for_objective(), start(), design, detail::make_execution(final_options));
+  std::tie(optimum.roots_before, optimum.roots_after) = std::move(spectra);
   optimum.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
   return optimum;
 }

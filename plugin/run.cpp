@@ -11,6 +11,7 @@
 #include "plugin/storage/stored_files.hpp"
 #include "rightmost/error.hpp"
 #include "solvers/all_roots.hpp"
+#include "solvers/blas_memory.hpp"
 #include "solvers/map_solver.hpp"
 #include "yaml/study_reader.hpp"
 
@@ -50,7 +51,7 @@ class MapRun {
     if (options_->start) start_from(Access::data(*options_->start));
     if (!options_->checkpoint.empty()) begin_checkpoints();
     try {
-      solver_->solve(execution_, state_);
+      execution_.run([&] { solver_->solve(execution_, state_); });
       save_checkpoint();
     } catch (const Cancelled&) {
       save_checkpoint();
@@ -135,6 +136,7 @@ class MapRun {
 }  // namespace detail
 
 Description check(const Study& study) {
+  detail::claim_blas_buffer();
   detail::CompiledStudy compiled = detail::read_study(detail::Access::document(study));
   detail::ParameterSet& parameters = compiled.problem.parameters;
   Description description{
@@ -156,6 +158,7 @@ Map map(const Study& study, const MapOptions& options) {
 }
 
 std::vector<CharacteristicRoot> roots(const Study& study, double right_of) {
+  detail::claim_blas_buffer();
   const detail::Problem problem = detail::read_with_design_held(study, {}).problem;
   if (const detail::Index points = problem.parameters.size(); points > 1) {
     const detail::Node& root = detail::Access::document(study).root;

@@ -1,5 +1,7 @@
 rightmost_add_layer(solvers
   all_roots.cpp
+  blas_memory.cpp
+  cancellation.cpp
   dense/band_matrix.cpp
   dense/lapack.cpp
   dense/low_rank.cpp
@@ -9,6 +11,7 @@ rightmost_add_layer(solvers
   design/sensitivity.cpp
   design/sparse_sensitivity.cpp
   design/spectra.cpp
+  detached_step.cpp
   linear/amesos2.cpp
   linear/approximate_inverses.cpp
   linear/belos.cpp
@@ -62,7 +65,9 @@ rightmost_add_layer(solvers
   roots/scalar_form.cpp
   roots/slow_modes.cpp
   roots/subsystem_solver.cpp
-  statistics.cpp)
+  statistics.cpp
+  threads.cpp
+  trilinos_lock.cpp)
 target_link_libraries(rightmost_solvers
   PUBLIC rightmost_models
   PRIVATE rightmost_trilinos OpenMP::OpenMP_CXX Boost::headers ${CMAKE_DL_LIBS})

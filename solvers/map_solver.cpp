@@ -13,6 +13,7 @@
 #include "solvers/methods/shared_space_method.hpp"
 #include "solvers/methods/track.hpp"
 #include "solvers/statistics.hpp"
+#include "solvers/trilinos_lock.hpp"
 
 namespace rightmost::detail {
 namespace {
@@ -72,9 +73,7 @@ MapSolver::MapSolver(Problem problem, const Communicator& ranks)
       method_(choose_method(problem_, roots_.get())) {}
 
 MapSolver::~MapSolver() {
-  if (!sparse_) return;
-  const auto lock = lock_trilinos();
-  sparse_.reset();
+  if (sparse_) destroy_under_trilinos_lock(std::move(sparse_));
 }
 
 const PreparedModel* MapSolver::roots() const {

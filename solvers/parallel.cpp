@@ -1,62 +1,10 @@
 #include "solvers/parallel.hpp"
 
-#include <omp.h>
-
 #include <algorithm>
 #include <chrono>
-#include <exception>
-#include <mutex>
-#include <set>
-#include <thread>
-
-// Weak, so that any other BLAS links too.
-extern "C" {
-[[gnu::weak]] int openblas_get_num_threads();
-[[gnu::weak]] int openblas_get_parallel();
-[[gnu::weak]] void openblas_set_num_threads(int threads);
-}
 
 namespace rightmost::detail {
 namespace {
-
-/// The setting is global to the process, so concurrent runs get the least that any asks for.
-struct BlasRequests {
-  std::mutex mutex;
-  std::multiset<int> threads;
-  int host_setting = 0;
-};
-
-BlasRequests& blas_requests() {
-  static BlasRequests requests;
-  return requests;
-}
-
-/// The OpenMP build of OpenBLAS knows when it is inside a parallel loop.
-bool blas_has_own_threads() {
-  return openblas_get_parallel != nullptr && openblas_get_parallel() == 1;
-}
-
-std::exception_ptr run_threads(const Execution& execution, Index tasks, std::atomic<bool>& stopped,
-                               const std::function<void(Index)>& task) {
-  const int team = static_cast<int>(std::clamp<Index>(tasks, 1, execution.thread_count()));
-  const BlasThreads serial(1);
-  std::exception_ptr failure;
-  const auto attempt = [&](Index i) {
-    try {
-      if (!stopped) task(i);
-    } catch (...) {
-      if (!stopped.exchange(true)) failure = std::current_exception();
-    }
-  };
-  // Kokkos may be called from a single thread, but not from a parallel region.
-  if (team == 1) {
-    for (Index i = 0; i < tasks; ++i) attempt(i);
-  } else {
-#pragma omp parallel for schedule(dynamic) num_threads(team)
-    for (Index i = 0; i < tasks; ++i) attempt(i);
-  }
-  return failure;
-}
 
 struct Record {
   Index point;
@@ -79,26 +27,25 @@ void exchange(const Communicator& ranks, const std::vector<std::span<const Index
 
 }  // namespace
 
-int Execution::thread_count() const { return threads > 0 ? threads : omp_get_max_threads(); }
+int Execution::thread_count() const { return threads > 0 ? threads : default_thread_count(); }
 
 void Execution::check_in(double done) const {
-  ranks.together([&] {
-    if (progress) progress(done);
-  });
+  if (progress) note_progress(done);
+  poll_cancellation(ranks);
 }
 
 bool Pace::keep_going() {
-  if (reporter_ != nullptr && reporter_->progress) reporter_->progress(done_);
-  return !stopped_->load(std::memory_order_relaxed);
+  if (done_) note_progress(*done_);
+  poll_cancellation();
+  return true;
 }
 
 void for_each_chunk(const Execution& execution, Index count, Index chunk,
                     const std::function<void(Index, Index)>& work) {
-  std::atomic<bool> stopped = false;
-  const auto failure = run_threads(execution, (count + chunk - 1) / chunk, stopped, [&](Index i) {
-    work(i * chunk, std::min(count, (i + 1) * chunk));
+  run_apart(execution.ranks, [&] {
+    run_on_threads(execution.thread_count(), (count + chunk - 1) / chunk,
+                   [&](Index i) { work(i * chunk, std::min(count, (i + 1) * chunk)); });
   });
-  if (failure) std::rethrow_exception(failure);
 }
 
 Index chunk_length(Index count, Index longest) {
@@ -111,7 +58,6 @@ void solve_points(const Execution& execution, std::span<const Index> points, Ind
   const Index length = chunk_length(count, longest_chunk);
   const Index chunks = (count + length - 1) / length;
   const Communicator& ranks = execution.ranks;
-  const auto caller = std::this_thread::get_id();
   // Ranks take turns at the chunks, so a costly region of the grid falls on all of them. They meet
   // after each round, for milestones.
   const auto shortest = static_cast<Index>(64 * ranks.size() * ranks.max(execution.thread_count()));
@@ -121,39 +67,26 @@ void solve_points(const Execution& execution, std::span<const Index> points, Ind
     for (Index i = first + ranks.rank(); i < std::min(chunks, first + round); i += ranks.size()) {
       own.push_back(points.subspan(i * length, std::min(length, count - i * length)));
     }
-    std::atomic<bool> stopped = false;
-    const auto failure = run_threads(execution, std::ssize(own), stopped, [&](Index i) {
-      const auto done = static_cast<double>(own[i].data() - points.data());
-      Pace pace(std::this_thread::get_id() == caller ? &execution : nullptr, stopped,
-                done / static_cast<double>(count));
+    const auto solve_chunk = [&](Index i) {
+      const double done =
+          static_cast<double>(own[i].data() - points.data()) / static_cast<double>(count);
+      Pace pace(execution.progress ? std::optional(done) : std::nullopt);
       work(own[i], pace);
-    });
+    };
+    try {
+      run_apart(ranks,
+                [&] { run_on_threads(execution.thread_count(), std::ssize(own), solve_chunk); });
+    } catch (...) {
+      exchange(ranks, own, map);
+      throw;
+    }
     exchange(ranks, own, map);
-    ranks.agree_on(failure);
     if (execution.milestone) execution.milestone(map);
     first += round;
     // In a longer round, less time is lost waiting for the slowest.
     const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - began;
     if (first < chunks && round < 8 * shortest && ranks.max(taken.count()) < 0.3) round *= 2;
   }
-}
-
-BlasThreads::BlasThreads(int threads) : threads_(threads) {
-  if (!blas_has_own_threads()) return;
-  BlasRequests& requests = blas_requests();
-  const std::scoped_lock lock(requests.mutex);
-  if (requests.threads.empty()) requests.host_setting = openblas_get_num_threads();
-  requests.threads.insert(threads);
-  openblas_set_num_threads(*requests.threads.begin());
-}
-
-BlasThreads::~BlasThreads() {
-  if (!blas_has_own_threads()) return;
-  BlasRequests& requests = blas_requests();
-  const std::scoped_lock lock(requests.mutex);
-  requests.threads.erase(requests.threads.find(threads_));
-  openblas_set_num_threads(requests.threads.empty() ? requests.host_setting
-                                                    : *requests.threads.begin());
 }
 
 }  // namespace rightmost::detail

@@ -2,10 +2,13 @@
 
 #include <atomic>
 #include <functional>
+#include <optional>
 #include <span>
 
 #include "models/communicator.hpp"
+#include "solvers/cancellation.hpp"
 #include "solvers/map_state.hpp"
+#include "solvers/threads.hpp"
 
 namespace rightmost::detail {
 
@@ -15,36 +18,35 @@ struct Execution {
   int threads = 0;
   /// The ranks that share out the points.
   Communicator ranks;
-  /// Called now and then on the calling thread with the share of the current pass that is done.
-  /// It cancels the run by throwing.
-  std::function<void(double)> progress;
+  /// Called now and then on the calling thread, by the polls inside run().
+  Progress progress;
   /// Called on all ranks together when they agree on the map so far.
   std::function<void(const MapState&)> milestone;
 
   [[nodiscard]] int thread_count() const;
+  /// Does `action`, on all ranks, as a run that `progress` can cancel.
+  void run(const std::function<void()>& action) const { run_cancellably(progress, ranks, action); }
   /// Reports progress on all ranks together, so that a cancellation reaches them all.
   void check_in(double done) const;
   /// For work that this rank does by itself.
   [[nodiscard]] Execution alone() const { return {threads, {}, nullptr, nullptr}; }
 };
 
-/// Lets the work on a chunk of points notice that the run is ending.
+/// Reports how far the pass has come when a chunk of points is at work.
 class Pace {
  public:
-  /// `reporter` is null except on the calling thread.
-  Pace(const Execution* reporter, const std::atomic<bool>& stopped, double done)
-      : reporter_(reporter), stopped_(&stopped), done_(done) {}
-  /// Call before each point.
+  /// Without `done`, the chunk is part of a pass that reports for itself.
+  explicit Pace(std::optional<double> done) : done_(done) {}
+  /// Call before each point. It polls, so it returns true or throws.
   bool keep_going();
 
  private:
-  const Execution* reporter_;
-  const std::atomic<bool>* stopped_;
-  double done_;
+  std::optional<double> done_;
 };
 
 /// Calls `work(first, last)` on consecutive ranges of `chunk` indices that cover [0, count), on
-/// the threads of this rank. The first exception stops the loop and is rethrown.
+/// the threads of this rank. The first exception stops the loop and is rethrown on all ranks,
+/// which must all make this call unless they are working apart.
 void for_each_chunk(const Execution& execution, Index count, Index chunk,
                     const std::function<void(Index, Index)>& work);
 
@@ -56,18 +58,5 @@ Index chunk_length(Index count, Index longest);
 /// chunks do not depend on the number of threads or ranks, so neither do the results.
 void solve_points(const Execution& execution, std::span<const Index> points, Index longest_chunk,
                   MapState& map, const std::function<void(std::span<const Index>, Pace&)>& work);
-
-/// Sets the number of threads of OpenBLAS while it lives. They would fight those of the point
-/// loops, which therefore hold it at one.
-class BlasThreads {
- public:
-  explicit BlasThreads(int threads);
-  ~BlasThreads();
-  BlasThreads(const BlasThreads&) = delete;
-  BlasThreads& operator=(const BlasThreads&) = delete;
-
- private:
-  int threads_;
-};
 
 }  // namespace rightmost::detail

@@ -11,6 +11,7 @@ add_executable(rightmost_tests
   plugin/optimize_test.cpp
   plugin/storage_test.cpp
   solvers/band_count_test.cpp
+  solvers/cancellation_test.cpp
   solvers/delay_pra_test.cpp
   solvers/generator_pra_test.cpp
   solvers/matrix_methods_test.cpp

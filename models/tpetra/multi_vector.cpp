@@ -50,11 +50,6 @@ MultiVector handle(const Layout& layout, const TpetraVectors& vectors) {
 
 }  // namespace
 
-std::unique_lock<std::recursive_mutex> lock_trilinos() {
-  static std::recursive_mutex mutex;
-  return std::unique_lock(mutex);
-}
-
 Layout::Layout(const Communicator& communicator, Index states)
     : communicator_(communicator), states_(states), maps_(std::make_shared<Maps>()) {
   start_kokkos();

@@ -2,16 +2,11 @@
 
 #include <cstdint>
 #include <memory>
-#include <mutex>
 
 #include "models/communicator.hpp"
 #include "models/dense.hpp"
 
 namespace rightmost::detail {
-
-/// Kokkos, Teuchos and their timers keep global state, so one thread at a time may use the types
-/// below. Hold this lock while they are made, used or destroyed.
-std::unique_lock<std::recursive_mutex> lock_trilinos();
 
 /// How the rows of long vectors are spread over ranks: evenly by state, where each state has the
 /// same number of consecutive rows.
@@ -37,7 +32,8 @@ class Layout {
 };
 
 /// A block of long real vectors: a handle on a Tpetra::MultiVector that keeps Trilinos out of the
-/// files that use it. Copies of the handle share the data, as Kokkos views do.
+/// files that use it. Copies of the handle share the data, as Kokkos views do. One thread at a
+/// time may make, use or destroy layouts, vectors and operators.
 class MultiVector {
  public:
   struct Storage;

@@ -147,7 +147,7 @@ int run_command(const Arguments& arguments, const MpiSession& mpi) {
           : arguments.threads;
   options.progress = [&](double done) {
     progress.update(done);
-    return stop_signal() == 0;
+    return keep_working();
   };
   options.keep_if_cancelled = true;
   return arguments.command == "map" ? run_map(arguments, study, options, ranks, progress)

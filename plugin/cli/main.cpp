@@ -1,4 +1,5 @@
 #include <chrono>
+#include <cstdlib>
 #include <iostream>
 #include <new>
 #include <sstream>
@@ -19,9 +20,7 @@ int fail_alone(const MpiSession& mpi, const char* message) {
   return 1;
 }
 
-}  // namespace
-
-int main(int argc, char** argv) {
+int run_program(int argc, char** argv) {
   const MpiSession mpi;
   std::ostringstream unheard;
   std::ostream& out = mpi.rank() == 0 ? std::cout : unheard;
@@ -41,4 +40,13 @@ int main(int argc, char** argv) {
   } catch (const std::exception& error) {
     return fail_alone(mpi, error.what());
   }
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  const int status = run_program(argc, argv);
+  // All is written. A normal exit would wait for a step of LAPACK that the run has left behind.
+  if (rightmost::cli::stop_signal() != 0) std::_Exit(status);
+  return status;
 }

@@ -24,9 +24,12 @@ class MpiSession {
   int size_ = 1;
 };
 
-/// Makes the first SIGINT or SIGTERM a request to stop. A second one ends the process.
+/// From here on, SIGINT and SIGTERM end the process with the status 128 plus their number.
 void catch_stop_signals();
-/// The number of that signal, or 0.
+/// Once this has been asked, there are results to lose: the first signal only makes it false, and a
+/// second one ends the process.
+bool keep_working();
+/// The number of that first signal, or 0.
 int stop_signal();
 
 }  // namespace rightmost::cli

@@ -8,9 +8,12 @@
 
 #include <Eigen/LU>
 #include <algorithm>
+#include <memory>
+#include <new>
 #include <type_traits>
 
 #include "models/balancing.hpp"
+#include "solvers/detached_step.hpp"
 
 namespace rightmost::detail {
 namespace {
@@ -32,6 +35,12 @@ int factor_small(Matrix& a, std::vector<int>& pivots) {
     std::swap(place[k], *row);
   }
   return (a.diagonal().array() == 0).any() ? 1 : 0;
+}
+
+/// LAPACKE allocates the workspace, and a failure to do so must not pass for a numerical one.
+bool succeeds(int info) {
+  if (info == LAPACK_WORK_MEMORY_ERROR) throw std::bad_alloc();
+  return info == 0;
 }
 
 int narrow(Index size) { return static_cast<int>(size); }
@@ -67,9 +76,9 @@ LeftSingular<Dense> left_singular_by(Dense& a, Routine routine) {
   // The zgemv of OpenBLAS 0.3.21 reads one entry past the end of a row.
   a.conservativeResizeLike(Dense::Zero(a.rows(), columns + 1));
   Vector unconverged(rank);
-  if (routine(kLayout, 'S', 'N', narrow(a.rows()), columns, a.data(), narrow(a.rows()),
-              result.values.data(), result.vectors.data(), narrow(a.rows()), nullptr, 1,
-              unconverged.data()) != 0) {
+  if (!succeeds(routine(kLayout, 'S', 'N', narrow(a.rows()), columns, a.data(), narrow(a.rows()),
+                        result.values.data(), result.vectors.data(), narrow(a.rows()), nullptr, 1,
+                        unconverged.data()))) {
     result.values.setZero();
   }
   return result;
@@ -86,15 +95,13 @@ void solve_in_place(char transpose, Index size, int columns, const Scalar* facto
   }
 }
 
-}  // namespace
-
-ComplexVector eigenvalues(Matrix a) {
+ComplexVector qr_eigenvalues(Matrix a) {
   const int n = narrow(a.rows());
   if (n == 0) return {};
   Vector real(n);
   Vector imaginary(n);
-  if (!a.allFinite() || LAPACKE_dgeev(kLayout, 'N', 'N', n, a.data(), n, real.data(),
-                                      imaginary.data(), nullptr, 1, nullptr, 1) != 0) {
+  if (!a.allFinite() || !succeeds(LAPACKE_dgeev(kLayout, 'N', 'N', n, a.data(), n, real.data(),
+                                                imaginary.data(), nullptr, 1, nullptr, 1))) {
     return unknown_eigenvalues(n);
   }
   ComplexVector values(n);
@@ -102,18 +109,18 @@ ComplexVector eigenvalues(Matrix a) {
   return values;
 }
 
-ComplexVector eigenvalues(ComplexMatrix a) {
+ComplexVector qr_eigenvalues(ComplexMatrix a) {
   const int n = narrow(a.rows());
   ComplexVector values(n);
   if (n == 0) return values;
-  if (!a.allFinite() || LAPACKE_zgeev(kLayout, 'N', 'N', n, a.data(), n, values.data(), nullptr, 1,
-                                      nullptr, 1) != 0) {
+  if (!a.allFinite() || !succeeds(LAPACKE_zgeev(kLayout, 'N', 'N', n, a.data(), n, values.data(),
+                                                nullptr, 1, nullptr, 1))) {
     return unknown_eigenvalues(n);
   }
   return values;
 }
 
-ComplexVector eigenvalues(Matrix a, Matrix b) {
+ComplexVector qz_eigenvalues(Matrix a, Matrix b) {
   const int n = narrow(a.rows());
   if (!a.allFinite() || !b.allFinite()) return unknown_eigenvalues(n);
   // QZ does not scale, and tells an infinite eigenvalue by the size of b.
@@ -131,8 +138,8 @@ ComplexVector eigenvalues(Matrix a, Matrix b) {
   Vector real(n);
   Vector imaginary(n);
   Vector denominator(n);
-  if (LAPACKE_dggev(kLayout, 'N', 'N', n, a.data(), n, b.data(), n, real.data(), imaginary.data(),
-                    denominator.data(), nullptr, 1, nullptr, 1) != 0) {
+  if (!succeeds(LAPACKE_dggev(kLayout, 'N', 'N', n, a.data(), n, b.data(), n, real.data(),
+                              imaginary.data(), denominator.data(), nullptr, 1, nullptr, 1))) {
     return unknown_eigenvalues(n);
   }
   ComplexVector values(n);
@@ -144,10 +151,43 @@ ComplexVector eigenvalues(Matrix a, Matrix b) {
   return values.head(count);
 }
 
+/// Below this size, even the QZ iteration takes only some tenths of a second.
+constexpr Index kLeastDetachedSize = 300;
+
+/// `solve` owns its matrices, of this size.
+template <class Solve>
+ComplexVector cancellably(Index size, Solve solve) {
+  if (size < kLeastDetachedSize) return solve();
+  const auto values = std::make_shared<ComplexVector>();
+  run_detached_in_blas([values, owned = std::move(solve)]() mutable { *values = owned(); });
+  return std::move(*values);
+}
+
+}  // namespace
+
+ComplexVector eigenvalues(Matrix a) {
+  const Index size = a.rows();
+  return cancellably(size,
+                     [own = std::move(a)]() mutable { return qr_eigenvalues(std::move(own)); });
+}
+
+ComplexVector eigenvalues(ComplexMatrix a) {
+  const Index size = a.rows();
+  return cancellably(size,
+                     [own = std::move(a)]() mutable { return qr_eigenvalues(std::move(own)); });
+}
+
+ComplexVector eigenvalues(Matrix a, Matrix b) {
+  const Index size = a.rows();
+  return cancellably(size, [left = std::move(a), right = std::move(b)]() mutable {
+    return qz_eigenvalues(std::move(left), std::move(right));
+  });
+}
+
 SymmetricEigensystem symmetric_eigensystem(Matrix a) {
   const int n = narrow(a.rows());
   Vector values = Vector::Zero(n);
-  if (n > 0 && LAPACKE_dsyevd(kLayout, 'V', 'U', n, a.data(), n, values.data()) != 0) {
+  if (n > 0 && !succeeds(LAPACKE_dsyevd(kLayout, 'V', 'U', n, a.data(), n, values.data()))) {
     values.setZero();
   }
   return {values.reverse(), a.rowwise().reverse()};
@@ -160,7 +200,8 @@ double two_norm(const Matrix& a) {
   Matrix gram = scaled.transpose() * scaled;
   const int n = narrow(gram.rows());
   Vector values(n);
-  if (LAPACKE_dsyev(kLayout, 'N', 'U', n, gram.data(), n, values.data()) != 0) return a.norm();
+  if (!succeeds(LAPACKE_dsyev(kLayout, 'N', 'U', n, gram.data(), n, values.data())))
+    return a.norm();
   return largest * std::sqrt(values[n - 1]);
 }
 
@@ -175,8 +216,8 @@ Matrix orthonormal_factor(Matrix a) {
   const int rank = std::min(rows, narrow(a.cols()));
   Vector reflectors(rank);
   if (rank > 0) {
-    LAPACKE_dgeqrf(kLayout, rows, narrow(a.cols()), a.data(), rows, reflectors.data());
-    LAPACKE_dorgqr(kLayout, rows, rank, rank, a.data(), rows, reflectors.data());
+    succeeds(LAPACKE_dgeqrf(kLayout, rows, narrow(a.cols()), a.data(), rows, reflectors.data()));
+    succeeds(LAPACKE_dorgqr(kLayout, rows, rank, rank, a.data(), rows, reflectors.data()));
   }
   return a.leftCols(rank);
 }

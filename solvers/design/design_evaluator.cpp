@@ -6,6 +6,7 @@
 #include "rightmost/error.hpp"
 #include "solvers/design/sparse_sensitivity.hpp"
 #include "solvers/pointwise/dense_points.hpp"
+#include "solvers/trilinos_lock.hpp"
 
 namespace rightmost::detail {
 
@@ -13,9 +14,7 @@ DesignEvaluator::DesignEvaluator(Problem problem, const Communicator& ranks)
     : solver_(std::move(problem), ranks) {}
 
 DesignEvaluator::~DesignEvaluator() {
-  if (!sparse_) return;
-  const auto lock = lock_trilinos();
-  sparse_.reset();
+  if (sparse_) destroy_under_trilinos_lock(std::move(sparse_));
 }
 
 bool DesignEvaluator::is_small() const {
@@ -66,22 +65,21 @@ Sensitivity DesignEvaluator::weighted_gradient(std::span<const Index> points, co
     const bool undivided =
         solver_.roots() != nullptr && solver_.roots()->largest_subsystem() == problem.model.size;
     const Communicator& ranks = execution.ranks;
-    ranks.together([&] {
-      for_each_chunk(execution, count, chunk, [&](Index first, Index last) {
-        if (first / chunk % ranks.size() != ranks.rank()) return;
-        std::optional<RootFinder> finder;
-        if (solver_.roots() != nullptr) finder.emplace(*solver_.roots(), problem.options.tolerance);
-        for (Index i = first; i < last; ++i) {
-          const std::vector<double> values = problem.parameters.values_at(points[i]);
-          const Complex value = map_.value(points[i]);
-          if (undivided && map_.has(points[i], kSimple)) {
-            store(i, simple_sensitivity(problem, values, value));
-            continue;
-          }
-          store(i, finder ? root_sensitivity(problem, *solver_.roots(), *finder, values, value)
-                          : dense_sensitivity(problem, values, value));
+    for_each_chunk(execution, count, chunk, [&](Index first, Index last) {
+      if (first / chunk % ranks.size() != ranks.rank()) return;
+      std::optional<RootFinder> finder;
+      if (solver_.roots() != nullptr) finder.emplace(*solver_.roots(), problem.options.tolerance);
+      for (Index i = first; i < last; ++i) {
+        poll_cancellation();
+        const std::vector<double> values = problem.parameters.values_at(points[i]);
+        const Complex value = map_.value(points[i]);
+        if (undivided && map_.has(points[i], kSimple)) {
+          store(i, simple_sensitivity(problem, values, value));
+          continue;
         }
-      });
+        store(i, finder ? root_sensitivity(problem, *solver_.roots(), *finder, values, value)
+                        : dense_sensitivity(problem, values, value));
+      }
     });
     ranks.sum({columns.data(), static_cast<std::size_t>(columns.size())});
   } else {
@@ -89,7 +87,9 @@ Sensitivity DesignEvaluator::weighted_gradient(std::span<const Index> points, co
     const BlasThreads serial(1);
     for (Index i = 0; i < count; ++i) {
       execution.check_in(static_cast<double>(i) / static_cast<double>(count));
-      store(i, sparse().at(problem.parameters.values_at(points[i]), map_.value(points[i])));
+      run_on_rows(execution.ranks, solver_.row_ranks(), [&] {
+        store(i, sparse().at(problem.parameters.values_at(points[i]), map_.value(points[i])));
+      });
     }
   }
   return {columns.topRows(variables) * weights, columns.row(variables).isZero(0)};
@@ -145,7 +145,8 @@ NullVectors DesignEvaluator::eigenvectors(std::span<const double> design, Index 
   NullVectors vectors;
   if (problem.model.size > PreparedModel::kLargestCountable) {
     const auto lock = lock_trilinos();
-    vectors = sparse().eigenvectors(values, value);
+    run_on_rows(execution.ranks, solver_.row_ranks(),
+                [&] { vectors = sparse().eigenvectors(values, value); });
   } else {
     ComplexMatrix characteristic;
     system_at(problem.model, values).evaluate(value, characteristic);

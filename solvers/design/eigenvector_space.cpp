@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "solvers/cancellation.hpp"
 #include "solvers/dense/low_rank.hpp"
 
 namespace rightmost::detail {
@@ -31,12 +32,13 @@ void EigenvectorSpace::add(const MultiVector& right_hand_sides) {
 RitzPair EigenvectorSpace::find(std::span<const double> values, Complex value) {
   constexpr int kPatience = 6;
   constexpr int kMostIterations = 5 * kPatience;
-  if (!inverse_) {
+  if (space_.dimension() == 0) {
     factor(values, value, 0.1);
     add(MultiVector::random(sparse_.family.layout, 1, 23));
   }
   double earlier = kInfinity;
   for (int iteration = 0;; ++iteration) {
+    poll_cancellation(sparse_.family.layout.communicator());
     RitzPair pair = ritz_pair_at(space_, 1e-9, values, value);
     if (pair.residual <= kTolerance || iteration == kMostIterations) return pair;
     if (iteration % kPatience == 0) {

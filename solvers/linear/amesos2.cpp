@@ -1,24 +1,47 @@
 #include <Amesos2_KLU2.hpp>
 
 #include "models/tpetra/trilinos.hpp"
+#include "solvers/cancellation.hpp"
+#include "solvers/detached_step.hpp"
+#include "solvers/linear/breakdown.hpp"
 #include "solvers/linear/parameter_list.hpp"
 #include "solvers/linear/preconditioners.hpp"
+#include "solvers/trilinos_lock.hpp"
 
 namespace rightmost::detail {
 namespace {
 
+using Klu = Amesos2::Solver<TpetraMatrix, TpetraVectors>;
+
+/// A factorization can take minutes. Without timers, it touches no global state of Trilinos.
+#ifdef HAVE_AMESOS2_TIMERS
+constexpr Index kLeastDetachedRows = std::numeric_limits<Index>::max();
+#else
+/// Even a full factor of fewer rows takes well under a second.
+constexpr Index kLeastDetachedRows = 1000;
+#endif
+
+constexpr const char* kZeroPivot = "the LU factorization met a zero pivot";
+
+void factor_numerically(Klu& solver) {
+  breaking_down_as(kZeroPivot, [&] { solver.numericFactorization(); });
+}
+
 class DirectInverse final : public Operator {
  public:
   DirectInverse(const SparseMatrix& matrix, const Layout& layout, const PassedSettings& settings)
-      : solver_(Teuchos::rcp(new Amesos2::KLU2<TpetraMatrix, TpetraVectors>(
-            to_tpetra(matrix, layout), Teuchos::null, Teuchos::null))) {
+      // With maps of its own and this deleter, the solver may outlive a cancelled run.
+      : solver_(new Amesos2::KLU2<TpetraMatrix, TpetraVectors>(
+                    to_tpetra(matrix, Layout({}, layout.rows())), Teuchos::null, Teuchos::null),
+                [](Klu* solver) { destroy_under_trilinos_lock(std::shared_ptr<Klu>(solver)); }) {
     const auto list = Teuchos::rcp(new Teuchos::ParameterList("Amesos2"));
     apply_settings(settings, *list);
     blaming_settings(settings, "Amesos2", [&] { solver_->setParameters(list); });
-    try {
-      solver_->symbolicFactorization().numericFactorization();
-    } catch (const std::runtime_error&) {
-      throw SingularMatrix("the LU factorization met a zero pivot");
+    breaking_down_as(kZeroPivot, [&] { solver_->symbolicFactorization(); });
+    if (layout.rows() < kLeastDetachedRows) {
+      factor_numerically(*solver_);
+    } else {
+      run_detached([solver = solver_] { factor_numerically(*solver); });
     }
   }
 
@@ -29,7 +52,7 @@ class DirectInverse final : public Operator {
   }
 
  private:
-  Teuchos::RCP<Amesos2::Solver<TpetraMatrix, TpetraVectors>> solver_;
+  std::shared_ptr<Klu> solver_;
 };
 
 }  // namespace
@@ -46,11 +69,13 @@ OperatorPtr make_direct_inverse(const SparseMatrix& matrix, const Layout& layout
                 [own = layout.own_rows()](const auto& entry) { return !own.contains(entry.row); });
   whole.entries = layout.communicator().all_gather(std::move(whole.entries));
   const Layout alone({}, layout.rows());
-  return make_operator(
-      [alone, inverse = make_direct_inverse(whole, alone, settings)](const MultiVector& b) {
-        return MultiVector::from_host(
-            b.layout(), inverse->apply(MultiVector::from_host(alone, b.to_host())).to_host());
-      });
+  OperatorPtr inverse;
+  run_on_rows(layout.communicator(), {},
+              [&] { inverse = make_direct_inverse(whole, alone, settings); });
+  return make_operator([alone, inverse](const MultiVector& b) {
+    return MultiVector::from_host(
+        b.layout(), inverse->apply(MultiVector::from_host(alone, b.to_host())).to_host());
+  });
 }
 
 }  // namespace rightmost::detail

@@ -3,6 +3,7 @@
 #include <Ifpack2_AdditiveSchwarz.hpp>
 #include <Ifpack2_RILUK.hpp>
 
+#include "solvers/linear/breakdown.hpp"
 #include "solvers/linear/module.hpp"
 #include "solvers/linear/multigrid/muelu_cycle.hpp"
 #include "solvers/linear/parameter_list.hpp"
@@ -26,12 +27,10 @@ OperatorPtr make_incomplete_inverse(const SparseMatrix& matrix, const Layout& la
     schwarz->setInnerPreconditioner(factors);
     inverse = schwarz;
   }
-  try {
+  breaking_down_as("the incomplete factorization broke down", [&] {
     inverse->initialize();
     inverse->compute();
-  } catch (const std::runtime_error&) {
-    throw SingularMatrix("the incomplete factorization broke down");
-  }
+  });
   return wrap(inverse);
 }
 
@@ -53,19 +52,13 @@ OperatorPtr make_multigrid_inverse(const SparseMatrix& matrix, const Layout& lay
         .set("relaxation: sweeps", 8);
   }
   apply_settings(settings, list);
-  try {
+  return breaking_down_as("the multigrid setup broke down", [&] {
     return wrap(blaming_settings(settings, "MueLu", [&] {
       Teuchos::RCP<const TpetraOperator> cycle;
       make_cycle(to_tpetra(matrix, layout), list, cycle);
       return cycle;
     }));
-  } catch (const InputError&) {
-    throw;
-  } catch (const Teuchos::ExceptionBase&) {
-    throw SingularMatrix("the multigrid setup broke down");
-  } catch (const std::runtime_error&) {
-    throw SingularMatrix("the multigrid setup broke down");
-  }
+  });
 }
 
 }  // namespace rightmost::detail

@@ -7,6 +7,8 @@
 #include <string>
 #include <vector>
 
+#include "solvers/blas_memory.hpp"
+
 namespace rightmost::detail {
 
 void* load_from_module(const char* file, const char* symbol) {
@@ -27,6 +29,8 @@ void* load_from_module(const char* file, const char* symbol) {
     const char* message = dlerror();
     cause = message == nullptr ? "" : message;
   }
+  if (memory_is_limited() && cause.find("failed to map") != std::string::npos)
+    throw std::bad_alloc();
   throw std::runtime_error(std::string("cannot load ") + file + ": " + cause);
 }
 

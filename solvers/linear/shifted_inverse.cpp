@@ -2,7 +2,9 @@
 
 #include <utility>
 
+#include "solvers/cancellation.hpp"
 #include "solvers/dense/lapack.hpp"
+#include "solvers/linear/polling_operator.hpp"
 #include "solvers/linear/preconditioners.hpp"
 
 namespace rightmost::detail {
@@ -23,7 +25,7 @@ bool solves_a_trial(const LinearSystem& system, const Layout& layout,
 LinearSystem precondition(const SparseMatrix& matrix, const Layout& layout,
                           const LinearOptions& options) {
   const PassedSettings& settings = options.preconditioner_settings;
-  const OperatorPtr op = make_sparse_operator(matrix, layout);
+  const OperatorPtr op = polling(make_sparse_operator(matrix, layout));
   if (options.preconditioner == Preconditioner::ilu) {
     return {op, make_incomplete_inverse(matrix, layout, settings), false};
   }
@@ -92,7 +94,7 @@ LinearSystem generator_system(const Generator& generator, std::span<const double
         x.update(1, from_present->apply(inverse->apply(present)), 1);
         return x;
       });
-  return {generator.family().combination(generator.family().weights(values, shift).real()),
+  return {polling(generator.family().combination(generator.family().weights(values, shift).real())),
           preconditioner, small.exact};
 }
 
@@ -119,6 +121,7 @@ ShiftedInverse::ShiftedInverse(const SystemFactory& factory, const Layout& layou
   constexpr int kAttempts = 8;
   const Layout packed = shift.imag() == 0 ? layout : layout.with_rows_per_state(2);
   for (int attempt = 0; attempt < kAttempts; ++attempt, shift_ += nudge, nudge *= 10) {
+    poll_cancellation(layout.communicator());
     try {
       ++work.factorizations;
       system_ = factory(values, shift_);

@@ -96,7 +96,7 @@ std::vector<Finding> SpotCheck::examine_all(const std::vector<Index>& points,
   for (Index first = 0; first < std::ssize(points); first += ranks.size()) {
     execution.check_in(1);
     std::vector<Finding> own;
-    ranks.together([&] {
+    run_apart(ranks, [&] {
       if (const Index i = first + ranks.rank(); i < std::ssize(points))
         own.push_back(examine(points[i], map));
     });

@@ -4,6 +4,7 @@
 
 #include "models/balancing.hpp"
 #include "models/chebyshev.hpp"
+#include "solvers/cancellation.hpp"
 #include "solvers/roots/collocation.hpp"
 #include "solvers/roots/null_vectors.hpp"
 
@@ -63,6 +64,7 @@ PointResult collocated_root(const Problem& problem, RootFinder& finder,
   double centre = 0;
   std::vector<Complex> roots;
   for (int round = 0, degree = 0; round < 4; ++round) {
+    poll_cancellation();
     const int needed = degree_for(centre);
     if (round > 1 && needed <= degree) break;
     degree = needed;

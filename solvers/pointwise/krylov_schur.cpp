@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "models/tpetra/trilinos.hpp"
+#include "solvers/linear/polling_operator.hpp"
 
 namespace rightmost::detail {
 namespace {
@@ -84,7 +85,7 @@ class RitzRecorder final : public Anasazi::StatusTest<double, TpetraVectors, Tpe
 KrylovSchurResult krylov_schur(const KrylovSchurRequest& request) {
   const Layout& layout = request.start.layout();
   const auto problem =
-      Teuchos::rcp(new Eigenproblem(Teuchos::rcp(new OperatorAdapter(request.op, layout)),
+      Teuchos::rcp(new Eigenproblem(Teuchos::rcp(new OperatorAdapter(polling(request.op), layout)),
                                     Teuchos::rcpFromRef(tpetra(request.start))));
   const int basis_size = static_cast<int>(std::min<Index>(request.basis_size, layout.rows() - 2));
   const int wanted = std::min(request.wanted, basis_size / 2);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "solvers/cancellation.hpp"
 #include "solvers/dense/lapack.hpp"
 #include "solvers/pra/orthonormal_basis.hpp"
 #include "solvers/roots/null_vectors.hpp"
@@ -59,6 +60,7 @@ double growth_rate(const std::function<MultiVector(const MultiVector&)>& apply,
   MultiVector x = MultiVector::random(layout, 1, 9);
   double log_rate = 0;
   for (int step = 0; step < kSteps; ++step) {
+    poll_cancellation(layout.communicator());
     x = apply(x);
     const double norm = x.norms()[0];
     if (!(norm > 0)) return 0;
@@ -75,6 +77,7 @@ void find_edge(const std::function<MultiVector(const MultiVector&)>& apply, cons
   Matrix hessenberg = Matrix::Zero(kArnoldiSteps + 1, kArnoldiSteps);
   Index steps = 0;
   for (; steps < kArnoldiSteps && steps < basis.size(); ++steps) {
+    poll_cancellation(layout.communicator());
     const Matrix column = basis.absorb(apply(basis.vectors().view(steps, 1)));
     hessenberg.col(steps).head(column.rows()) = column;
   }

@@ -4,6 +4,7 @@
 #include <deque>
 #include <optional>
 
+#include "solvers/cancellation.hpp"
 #include "solvers/dense/lapack.hpp"
 
 namespace rightmost::detail {
@@ -43,6 +44,7 @@ class Chord {
     Column x = extrapolated(std::min(even_steps, std::ssize(history_)));
     double last_excess = kInfinity;
     for (Index step = 0;; ++step) {
+      poll_cancellation();
       Column residual = state * x;
       const Column mass = rate == nullptr ? Column(-x) : Column(*rate * x);
       const Scalar value = -left_.cwiseProduct(residual).sum() / left_.cwiseProduct(mass).sum();

@@ -29,7 +29,9 @@ PraLoop::PraLoop(const AffineFamily& family, ProjectionFactory problems,
 
 void PraLoop::run(const ParameterSet& parameters, const Execution& execution, MapState& map) {
   if (!started_) {
-    const MultiVector directions = corrector_->start(parameters.values_at(parameters.centre()));
+    MultiVector directions;
+    on_rows(execution,
+            [&] { directions = corrector_->start(parameters.values_at(parameters.centre())); });
     space_.append(directions, std::min(space_.dimension() + settings_.max_subspace * 2 / 3,
                                        settings_.max_subspace));
     started_ = true;
@@ -41,6 +43,10 @@ void PraLoop::run(const ParameterSet& parameters, const Execution& execution, Ma
   for (int round = 0; round < kMostRevisits && revisit(run); ++round) settle(levels.back(), run);
   for (Index point = 0; point < parameters.size(); ++point) map.set(point, kAnswered);
   map.summary.subspace = space_.dimension();
+}
+
+void PraLoop::on_rows(const Execution& execution, const std::function<void()>& action) const {
+  run_on_rows(execution.ranks, space_.family().layout.communicator(), action);
 }
 
 void PraLoop::settle(const GridLevel& level, Run& run) {
@@ -112,10 +118,11 @@ void PraLoop::grow(ActiveSet& active, const Compression& compression, Run& run) 
   while (true) {
     run.execution.check_in(0);
     active.update(run.projection, run.execution);
-    active.help_stragglers(*corrector_, run.projection);
+    on_rows(run.execution, [&] { active.help_stragglers(*corrector_, run.projection); });
     if (run.iterations >= settings_.max_iterations) return;
     if (active.is_done()) {
-      const MultiVector directions = active.look_beyond(*corrector_, run.projection);
+      MultiVector directions;
+      on_rows(run.execution, [&] { directions = active.look_beyond(*corrector_, run.projection); });
       if (directions.columns() == 0) return;
       if (space_.dimension() + directions.columns() > settings_.max_subspace) {
         restart(active);
@@ -132,7 +139,9 @@ void PraLoop::grow(ActiveSet& active, const Compression& compression, Run& run) 
     }
     ++run.iterations;
     ++run.map.summary.iterations;
-    if (!expand(active, compression, run)) return;
+    bool grown = false;
+    on_rows(run.execution, [&] { grown = expand(active, compression, run); });
+    if (!grown) return;
     if (run.execution.milestone) run.execution.milestone(run.map);
   }
 }

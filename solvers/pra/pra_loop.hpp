@@ -48,6 +48,7 @@ class PraLoop {
 
   [[nodiscard]] Matrix essence_coordinates() const;
   Projection judging(const Run& run);
+  void on_rows(const Execution& execution, const std::function<void()>& action) const;
   void settle(const GridLevel& level, Run& run);
   /// Whether a second look at the points answered in a smaller space changes any of them.
   bool revisit(Run& run);

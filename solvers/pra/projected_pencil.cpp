@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <type_traits>
 
+#include "solvers/cancellation.hpp"
 #include "solvers/dense/lapack.hpp"
 #include "solvers/pra/chord.hpp"
 #include "solvers/pra/projected_problem.hpp"
@@ -213,6 +214,7 @@ class ProjectedPencil final : public ProjectedProblem {
     Scalar value = shift;
     bool converged = false;
     for (int step = 0; step < kSteps && !converged; ++step) {
+      poll_cancellation();
       if (step % kStepsPerShift == 0) factor(shift = value, lu);
       const Column y = lu.solve(identity_mass_ ? Column(-x) : Column(rate_ * x));
       const double growth = y.norm();

@@ -22,6 +22,7 @@ class Walk {
     Index surveyed = 0;
     survey(0);
     for (Index i = 1; i <= last; ++i) {
+      poll_cancellation();
       if (pace != nullptr && !pace->keep_going()) return {};
       const auto followed = problem_->follow(values_at(i));
       if (followed && i < last && i - surveyed < stretch) {
@@ -45,6 +46,7 @@ class Walk {
   }
 
   void survey(Index i) {
+    poll_cancellation();
     RitzPairs pairs = projection_.survey(*problem_, values_at(i), {});
     projection_.judge().drop_shadows(pairs);
     problem_->keep_following(pairs);

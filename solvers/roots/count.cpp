@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numbers>
 
+#include "solvers/cancellation.hpp"
+
 namespace rightmost::detail {
 namespace {
 
@@ -33,6 +35,7 @@ std::optional<Index> count_right_of(CharacteristicFunction& f, double line, Inde
   double boldness = 1.8;
 
   while (height + here.ahead < top->height) {
+    poll_cancellation();
     if (std::ssize(hints) >= max_samples || here.ahead < 4 * kEpsilon * height) return std::nullopt;
     // Step past the stretch of this sample, in the hope that the next one reaches back to it.
     double stride = std::min(boldness * here.ahead, top->height - height);

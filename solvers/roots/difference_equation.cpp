@@ -4,6 +4,7 @@
 #include <boost/math/tools/minima.hpp>
 #include <numbers>
 
+#include "solvers/cancellation.hpp"
 #include "solvers/dense/lapack.hpp"
 
 namespace rightmost::detail {
@@ -58,6 +59,7 @@ std::vector<Vector> DifferenceEquation::phase_grid() const {
     const Index steps = steps_per_phase(count - 1);
     const std::size_t before = grid.size();
     for (Index step = 1; step < steps; ++step) {
+      poll_cancellation();
       for (std::size_t i = 0; i < before; ++i) {
         grid.push_back(grid[i]);
         grid.back()[k] = kFullTurn * static_cast<double>(step) / static_cast<double>(steps);
@@ -79,6 +81,7 @@ Vector DifferenceEquation::worst_phases(double real) const {
   for (auto& peak : peaks) {
     double before = 0;
     for (int sweep = 0; sweep < 100 && peak.first > before * (1 + 1e-14); ++sweep) {
+      poll_cancellation();
       before = peak.first;
       for (Index k = 1; k < peak.second.size(); ++k) {
         Vector trial = peak.second;

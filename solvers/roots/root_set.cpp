@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "solvers/cancellation.hpp"
 #include "solvers/roots/cluster.hpp"
 
 namespace rightmost::detail {
@@ -87,6 +88,7 @@ bool RootSet::refine(Complex guess, bool deflate) {
   int factor = 1;
   bool jumped = false;
   for (int iteration = 0, setbacks = 0; iteration < kMaxIterations; ++iteration) {
+    poll_cancellation();
     Probe probe = f_->probe(s);
     const double length = modulus(probe.step);
     const bool stalled = probe.residual < 50 * kRoundingLevel && 3 * length > modulus(last_step);

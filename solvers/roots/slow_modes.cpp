@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "solvers/cancellation.hpp"
 #include "solvers/roots/null_vectors.hpp"
 
 namespace rightmost::detail {
@@ -55,6 +56,7 @@ std::optional<Complex> polished(const DelaySystem& system, Complex s) {
   auto [x, left] = null_vectors(lu);
   double last_change = kInfinity;
   for (int iteration = 0; iteration < 30; ++iteration) {
+    poll_cancellation();
     ComplexVector residual = -s * x;
     ComplexVector slope = -x;
     for (const auto& tap : system.taps) {

@@ -3,6 +3,7 @@
 #include <random>
 
 #include "models/tpetra/multi_vector.hpp"
+#include "solvers/trilinos_lock.hpp"
 
 namespace rightmost::detail {
 namespace {

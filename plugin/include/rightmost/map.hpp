@@ -30,7 +30,8 @@ struct RunOptions {
   /// over the points that is done. Returning false cancels the call, which throws Cancelled.
   std::function<bool(double)> progress;
   /// Makes a cancelled map() return with its unfinished points failed, and a cancelled optimize()
-  /// with the best design so far, instead of throwing.
+  /// with the best design so far, instead of throwing. If the map at that design takes more than a
+  /// moment, its points are failed, and the evaluation is that of the search.
   bool keep_if_cancelled = false;
 };
 
