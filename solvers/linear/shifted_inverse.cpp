@@ -25,7 +25,9 @@ bool solves_a_trial(const LinearSystem& system, const Layout& layout,
 LinearSystem precondition(const SparseMatrix& matrix, const Layout& layout,
                           const LinearOptions& options) {
   const PassedSettings& settings = options.preconditioner_settings;
+  poll_cancellation(layout.communicator());
   const OperatorPtr op = polling(make_sparse_operator(matrix, layout));
+  poll_cancellation(layout.communicator());
   if (options.preconditioner == Preconditioner::ilu) {
     return {op, make_incomplete_inverse(matrix, layout, settings), false};
   }

@@ -107,6 +107,7 @@ SpectrumOutline outline_spectrum(const SparseProblem& sparse, std::span<const do
   const Layout& layout = sparse.family.layout;
   const OperatorPtr state =
       make_sparse_operator(characteristic_matrix(sparse.problem.model, values, 0), layout);
+  poll_cancellation(layout.communicator());
   const OperatorPtr transposed = transpose_of(state);
   const LumpedMass mass =
       sparse.family.has_identity_mass() ? LumpedMass() : lump_mass(sparse, values);

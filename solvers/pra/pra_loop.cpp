@@ -29,6 +29,7 @@ PraLoop::PraLoop(const AffineFamily& family, ProjectionFactory problems,
 
 void PraLoop::run(const ParameterSet& parameters, const Execution& execution, MapState& map) {
   if (!started_) {
+    execution.check_in(0);
     MultiVector directions;
     on_rows(execution,
             [&] { directions = corrector_->start(parameters.values_at(parameters.centre())); });

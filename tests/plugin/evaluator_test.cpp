@@ -190,6 +190,28 @@ TEST(Evaluator, CanBeCancelledAndUsedAgain) {
   }
 }
 
+TEST(Evaluator, IsRightAfterCancellationsAtAnyMoment) {
+  for (const std::string& text : {kDiffusion, kConvection}) {
+    int calls_left = 0;
+    RunOptions options;
+    options.progress = [&](double /*done*/) { return calls_left-- > 0; };
+    Evaluator evaluator(Study::from_text(text), options);
+    std::optional<Evaluation> found;
+    for (int calls = 1; !found; ++calls) {
+      calls_left = calls;
+      try {
+        found = evaluator.evaluate(evaluator.start());
+      } catch (const Cancelled&) {
+        // The next try gets further.
+      }
+    }
+    const Evaluation wanted = Evaluator(Study::from_text(text)).evaluate(evaluator.start());
+    EXPECT_NEAR(found->objective, wanted.objective, 1e-8);
+    for (std::size_t i = 0; i < wanted.gradient.size(); ++i)
+      EXPECT_NEAR(found->gradient[i], wanted.gradient[i], 1e-5);
+  }
+}
+
 TEST(Evaluator, SeparateOnesWorkFromSeparateThreads) {
   const std::vector<std::string> texts{kDiffusion, kConvection, oscillator("tau", ""), kDiffusion};
   std::vector<std::future<double>> objectives;

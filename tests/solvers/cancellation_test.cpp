@@ -3,10 +3,12 @@
 #include <gtest/gtest.h>
 
 #include <atomic>
+#include <future>
 #include <stdexcept>
 #include <thread>
 
 #include "rightmost/error.hpp"
+#include "solvers/detached_step.hpp"
 #include "solvers/threads.hpp"
 #include "solvers/trilinos_lock.hpp"
 
@@ -61,6 +63,19 @@ TEST(Cancellation, PassesTheHandlersOfNumericalFailures) {
     }
   };
   EXPECT_THROW(run_cancellably(cancel_when(at_once), {}, action), Cancelled);
+}
+
+TEST(Cancellation, LeavesAStepThatCannotPollToFinishByItself) {
+  const auto begun = std::make_shared<std::atomic<bool>>(false);
+  std::promise<void> release;
+  const auto step = [begun, released = release.get_future().share()] {
+    *begun = true;
+    released.wait();
+  };
+  EXPECT_THROW(run_cancellably(cancel_when(*begun), {}, [&] { run_detached_in_blas(step); }),
+               Cancelled);
+  release.set_value();
+  EXPECT_THROW(run_detached([] { throw std::domain_error("a step"); }), std::domain_error);
 }
 
 TEST(TrilinosLock, NeitherACancelledRunNorADestructorWaitsForTheHolder) {
