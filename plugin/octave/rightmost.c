@@ -1,4 +1,4 @@
-/* The MEX function `rightmost`, on the C interface. It uses only what the MEX interfaces of both
+/* The MEX function `rightmost`, on the C interface. It needs only what the MEX interfaces of both
  * Octave and MATLAB have, with separate real and imaginary parts. See docs/interfaces.md. */
 
 #include "rightmost/rightmost.h"
@@ -22,6 +22,32 @@ static void check(rightmost_error error) {
   if (error == RIGHTMOST_OK) return;
   mexErrMsgIdAndTxt(error == RIGHTMOST_BAD_INPUT ? "rightmost:input" : "rightmost:failed", "%s",
                     rightmost_last_error());
+}
+
+#ifdef HAVE_OCTAVE
+/* MEX has no way to ask for Ctrl-C. The type of this flag differs between versions of Octave, but
+ * its first byte does not. */
+extern volatile char octave_signal_caught __attribute__((weak));
+#endif
+
+static int has_no_signal(double done, void* context) {
+  (void)done;
+  (void)context;
+#ifdef HAVE_OCTAVE
+  if (&octave_signal_caught != NULL) return octave_signal_caught == 0;
+#endif
+  return 1;
+}
+
+/* After a signal, the interpreter responds before its next statement. If it comes back, the signal
+ * was no request to stop. */
+static int must_repeat(rightmost_error error) {
+  if (error == RIGHTMOST_CANCELLED) {
+    mexEvalString("if true, end");
+    return 1;
+  }
+  check(error);
+  return 0;
 }
 
 static int is_real_double(const mxArray* array) { return mxIsDouble(array) && !mxIsComplex(array); }
@@ -120,6 +146,7 @@ static mxArray* open_evaluator(int from_file, int count, const mxArray* const* i
     error = rightmost_evaluator_create(study, 0, NULL, &open_evaluators[slot]);
   rightmost_study_destroy(study);
   check(error);
+  rightmost_evaluator_set_progress(open_evaluators[slot], has_no_signal, NULL);
   open_numbers[slot] = ++last_number;
   return mxCreateDoubleScalar(last_number);
 }
@@ -185,7 +212,7 @@ static mxArray* to_grid(const double* values, int64_t points, int64_t axes, cons
 
 static mxArray* map_of(rightmost_evaluator* evaluator, const double* design) {
   rightmost_map* map = NULL;
-  check(rightmost_map_create(evaluator, design, &map));
+  while (must_repeat(rightmost_map_create(evaluator, design, &map))) continue;
   int64_t points = 0;
   int64_t axes = 0;
   int64_t parameters = 0;
@@ -236,8 +263,9 @@ static void roots_of(rightmost_evaluator* evaluator, const mxArray* const* input
     capacity = count;
     parts = mxMalloc((size_t)(2 * capacity) * sizeof(double));
     multiplicity = mxMalloc((size_t)capacity * sizeof(int64_t));
-    check(rightmost_roots(evaluator, design, right_of, point_of(inputs[2]), capacity, parts,
-                          parts + capacity, multiplicity, NULL, &count));
+    while (must_repeat(rightmost_roots(evaluator, design, right_of, point_of(inputs[2]), capacity,
+                                       parts, parts + capacity, multiplicity, NULL, &count)))
+      continue;
     if (count <= capacity) memmove(parts + count, parts + capacity, (size_t)count * sizeof(double));
   }
   results[0] = mxCreateDoubleMatrix((mwSize)count, 1, mxCOMPLEX);
@@ -254,8 +282,9 @@ static void eigenvectors_of(rightmost_evaluator* evaluator, const mxArray* const
   int64_t states = 0;
   check(rightmost_evaluator_sizes(evaluator, NULL, &states));
   double* parts = mxMalloc((size_t)(4 * states) * sizeof(double));
-  check(rightmost_eigenvectors(evaluator, design_of(evaluator, inputs[0]), point_of(inputs[1]),
-                               parts, parts + 2 * states));
+  while (must_repeat(rightmost_eigenvectors(evaluator, design_of(evaluator, inputs[0]),
+                                            point_of(inputs[1]), parts, parts + 2 * states)))
+    continue;
   for (int64_t side = 0; side < 2; ++side) {
     results[side] = mxCreateDoubleMatrix((mwSize)states, 1, mxCOMPLEX);
     for (int64_t i = 0; i < states; ++i) {
@@ -273,14 +302,17 @@ static void run_on_evaluator(const char* command, int slot, const mxArray* const
   rightmost_status status = RIGHTMOST_FAILED;
   if (strcmp(command, "evaluate") == 0) {
     results[1] = new_column(variable_count(evaluator));
-    check(rightmost_evaluate(evaluator, design_of(evaluator, inputs[0]), &objective,
-                             mxGetPr(results[1]), &smooth, &status));
+    while (must_repeat(rightmost_evaluate(evaluator, design_of(evaluator, inputs[0]), &objective,
+                                          mxGetPr(results[1]), &smooth, &status)))
+      continue;
     results[0] = mxCreateDoubleScalar(objective);
     results[2] = mxCreateLogicalScalar(smooth != 0);
     results[3] = mxCreateString(kStatusNames[status]);
   } else if (strcmp(command, "optimize") == 0) {
     results[0] = new_column(variable_count(evaluator));
-    check(rightmost_optimize(evaluator, mxGetPr(results[0]), &objective, &status, NULL));
+    while (
+        must_repeat(rightmost_optimize(evaluator, mxGetPr(results[0]), &objective, &status, NULL)))
+      continue;
     results[1] = mxCreateDoubleScalar(objective);
     results[2] = mxCreateString(kStatusNames[status]);
   } else if (strcmp(command, "variables") == 0) {

@@ -1,9 +1,12 @@
 """Builds and runs each example against the installed package."""
 
 import math
+import signal
+import subprocess
 
 import pytest
 from conftest import ROOT, STUDIES, mpirun, succeed
+from long_points import iterative, wait_until_busy
 from scipy.special import lambertw
 
 EXAMPLES = ROOT / "plugin" / "examples"
@@ -68,12 +71,17 @@ def test_the_library_exports_no_internals(prefix):
 
 
 @pytest.fixture(scope="module")
-def octave(prefix, tmp_path_factory):
+def octave_command(prefix, tmp_path_factory):
     folder, libraries = tmp_path_factory.mktemp("mex"), library_of(prefix).parent
     source = prefix / "share" / "rightmost" / "octave" / "rightmost.c"
     flags = [f"-I{prefix}/include", f"-L{libraries}", f"-Wl,-rpath,{libraries}", "-lrightmost"]
     succeed("mkoctfile", "--mex", "-Wall", "-Werror", source, *flags, cwd=folder)
-    return lambda script: succeed("octave-cli", "--norc", "--path", folder, script)
+    return ["octave-cli", "--norc", "--path", folder]
+
+
+@pytest.fixture
+def octave(octave_command):
+    return lambda script: succeed(*octave_command, script)
 
 
 def test_the_octave_example(octave):
@@ -85,3 +93,17 @@ def test_the_octave_example(octave):
 
 def test_the_octave_interface(octave):
     assert "done" in octave(ROOT / "tests" / "plugin" / "octave_checks.m")
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_ends_a_long_point_in_octave(octave_command, tmp_path, number):
+    (tmp_path / "study.yaml").write_text(iterative())
+    script = "disp('begun'); rightmost('map', rightmost('open', 'study.yaml')); disp('finished')"
+    words = [*octave_command, "--eval", script]
+    with subprocess.Popen(words, cwd=tmp_path, stdout=subprocess.PIPE, text=True) as job:
+        try:
+            wait_until_busy(job.pid)
+            job.send_signal(number)
+            assert job.communicate(timeout=20)[0].split() == ["begun"]
+        finally:
+            job.kill()
