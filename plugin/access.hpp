@@ -34,6 +34,8 @@ struct MapData {
 /// The one door into the private parts of the public classes.
 struct Access {
   static const Document& document(const Study& study) { return *study.document_; }
+  static Document& own_document(Study& study) { return study.own_document(); }
+  static const auto& data(const rightmost::Matrix& matrix) { return matrix.stored_; }
   static const SubspaceData& data(const Subspace& subspace) { return *subspace.data_; }
   static const MapData& data(const Map& map) { return *map.data_; }
   static Subspace make_subspace(SubspaceData data);
@@ -44,7 +46,7 @@ struct Access {
 /// Throws InputError unless the set has a point of this number.
 void check_point(const ParameterSet& parameters, std::int64_t point);
 
-/// Throws InputError if the options make no sense.
+/// Begins a call on all ranks. Throws InputError if the options make no sense.
 Execution make_execution(const RunOptions& options);
 
 }  // namespace rightmost::detail

@@ -136,17 +136,23 @@ Study& Study::add_term(const Matrix& matrix, const std::string& coefficient,
   const detail::Node* terms = model == nullptr ? nullptr : model->find("terms");
   const std::string path =
       fmt::format("model.terms.{}", terms == nullptr ? 0 : terms->items.size());
-  const std::string name = fmt::format("<matrix {}>", document_->matrices.size());
-  define_matrix(name, matrix);
-  return set(path, fmt::format("{{matrix: {}, coefficient: {}, delay: {}, derivative: {}}}",
-                               yaml_string(name), yaml_string(coefficient), yaml_string(delay),
-                               derivative));
+  std::string name;
+  for (auto number = document_->matrices.size();
+       name.empty() || document_->matrices.contains(name);)
+    name = fmt::format("<matrix {}>", number++);
+  own_document().set(
+      path,
+      fmt::format("{{matrix: {}, coefficient: {}, delay: {}, derivative: {}}}", yaml_string(name),
+                  yaml_string(coefficient), yaml_string(delay), derivative),
+      path, {{name, matrix.stored_}});
+  return *this;
 }
 
 std::vector<std::filesystem::path> Study::files() const { return document_->files(); }
 
 Study& Study::define_matrix(const std::string& name, const Matrix& matrix) {
   own_document().matrices[name] = matrix.stored_;
+  document_->unnamed.erase(name);
   return *this;
 }
 

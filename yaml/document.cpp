@@ -44,6 +44,20 @@ Node& descend(Node& parent, const std::string& step, const Node& origin) {
   return parent.items.emplace_back(origin);
 }
 
+void drop_unused_matrices(Document& document) {
+  std::set<std::string> unused = document.unnamed;
+  for (std::vector<const Node*> open{&document.root}; !open.empty() && !unused.empty();) {
+    const Node& node = *open.back();
+    open.pop_back();
+    unused.erase(node.text);
+    for (const Node& item : node.items) open.push_back(&item);
+  }
+  for (const std::string& name : unused) {
+    document.matrices.erase(name);
+    document.unnamed.erase(name);
+  }
+}
+
 }  // namespace
 
 Document Document::from_file(const std::filesystem::path& path) {
@@ -79,7 +93,8 @@ Document Document::from_text(const std::string& text, const std::string& source,
   return document;
 }
 
-void Document::set(const std::string& path, const std::string& value, const std::string& source) {
+void Document::set(const std::string& path, const std::string& value, const std::string& source,
+                   const Matrices& own) {
   Node replacement = parse_yaml(value, source, false);
   const Node origin = parse_yaml("", source, false);
   if (replacement.kind == Node::Kind::empty) origin.fail("the value is missing");
@@ -106,6 +121,11 @@ void Document::set(const std::string& path, const std::string& value, const std:
   root = std::move(changed);
   if (names_parameter) overridden.insert(head);
   if (names_parameter && !listed) introduced.insert(head);
+  for (const auto& [name, matrix] : own) {
+    matrices[name] = matrix;
+    unnamed.insert(name);
+  }
+  drop_unused_matrices(*this);
 }
 
 }  // namespace rightmost::detail

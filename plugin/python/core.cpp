@@ -7,18 +7,23 @@
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
+#include <unistd.h>
 
+#include <atomic>
 #include <memory>
 #include <mutex>
 #include <utility>
 
 #include "plugin/access.hpp"
+#include "plugin/python/study_state.hpp"
 #include "rightmost/rightmost.hpp"
 
 namespace nb = nanobind;
 namespace rm = rightmost;
 
 namespace {
+
+using rm::detail::Access;
 
 template <class Value>
 using Input = nb::ndarray<const Value, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
@@ -64,7 +69,7 @@ nb::dict to_dict(const rm::Map& map) {
     parameters[map.parameter_names()[i].c_str()] = to_numpy(std::move(values[i]));
   nb::dict result;
   result["shape"] = map.shape();
-  const rm::detail::MapData& data = rm::detail::Access::data(map);
+  const rm::detail::MapData& data = Access::data(map);
   std::vector<std::optional<std::string>> swept;
   for (const auto& axis : data.parameters.axes())
     swept.push_back(axis.is_swept() ? std::optional(data.parameters.names()[axis.parameters[0]])
@@ -117,7 +122,9 @@ class LockedEvaluator {
   template <class Call>
   auto call(nb::handle progress, Call action) {
     const nb::gil_scoped_release released;
-    const std::scoped_lock lock(mutex_);
+    std::unique_lock lock(mutex_, std::defer_lock);
+    while (!lock.try_lock_for(rm::detail::kBetweenIdlePolls)) check_waiting_is_of_use();
+    process_ = getpid();
     if (busy_) throw rm::InputError("", "a progress callback cannot call its own evaluator");
     const std::unique_ptr<bool, void (*)(bool*)> clear(&(busy_ = true),
                                                        [](bool* flag) { *flag = false; });
@@ -126,8 +133,19 @@ class LockedEvaluator {
   }
 
  private:
+  void check_waiting_is_of_use() const {
+    if (const pid_t holder = process_; holder != 0 && holder != getpid()) {
+      throw std::runtime_error(
+          "this process was forked while another thread was using the evaluator; make a new one");
+    }
+    const nb::gil_scoped_acquire gil;
+    if (PyErr_CheckSignals() != 0) throw nb::python_error();
+  }
+
   nb::handle progress_;
-  std::recursive_mutex mutex_;
+  std::recursive_timed_mutex mutex_;
+  /// The process that took the mutex last.
+  std::atomic<pid_t> process_ = 0;
   bool busy_ = false;
   rm::Evaluator evaluator_;
 };
@@ -146,10 +164,27 @@ void bind_study(nb::module_& module) {
                     return rm::Study::from_text(text, folder);
                   })
       .def("copy", &snapshot)
-      .def("set", [](rm::Study& study, const std::string& path,
-                     const std::string& yaml) { study.set(path, yaml); })
-      .def("define_matrix", [](rm::Study& study, const std::string& name,
-                               const rm::Matrix& matrix) { study.define_matrix(name, matrix); });
+      .def("set",
+           [](rm::Study& study, const std::string& path, const std::string& yaml,
+              const nb::dict& matrices) {
+             rm::detail::Document::Matrices own;
+             for (const auto [name, matrix] : matrices)
+               own[nb::cast<std::string>(name)] = Access::data(nb::cast<const rm::Matrix&>(matrix));
+             Access::own_document(study).set(path, yaml, path, own);
+           })
+      .def("has_matrix",
+           [](const rm::Study& study, const std::string& name) {
+             return Access::document(study).matrices.contains(name);
+           })
+      .def("state",
+           [](const rm::Study& study) {
+             return rm::detail::study_state::save(Access::document(snapshot(study)));
+           })
+      .def_static("from_state", [](nb::handle state) {
+        rm::Study study;
+        Access::own_document(study) = rm::detail::study_state::load(state);
+        return study;
+      });
   module.def(
       "map",
       [](const rm::Study& shared, int threads, nb::handle progress) {
@@ -163,7 +198,11 @@ void bind_study(nb::module_& module) {
   module.def("roots", [](const rm::Study& shared, double right_of) {
     const rm::Study study = snapshot(shared);
     std::optional<nb::gil_scoped_release> released(std::in_place);
-    const auto roots = rm::roots(study, right_of);
+    const nb::handle no_progress = nb::handle(Py_None);
+    std::vector<rm::CharacteristicRoot> roots;
+    rm::detail::make_execution(run_options<rm::RunOptions>(1, &no_progress)).run([&] {
+      roots = rm::roots(study, right_of);
+    });
     released.reset();
     return to_dict(roots);
   });

@@ -35,6 +35,7 @@ class Matrix {
 
  private:
   friend class Study;
+  friend struct detail::Access;
   Matrix() = default;
 
   std::shared_ptr<const detail::StoredMatrix> stored_;

@@ -1,5 +1,6 @@
 """Spectral abscissa maps, gradients and stabilizing designs for delay systems."""
 
+from . import _loading  # noqa: F401 (it must come before _core)
 from ._core import Cancelled, InputError
 from ._core import version as __version__
 from ._evaluator import Evaluator, map, optimize, roots

@@ -52,27 +52,39 @@ class Study:
     def __deepcopy__(self, memo: object) -> Study:
         return self.__copy__()
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "_native": self._native.state()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state, _native=_core.Study.from_state(state["_native"]))
+
     def set(self, path: str, value: Any) -> Study:
         """Changes a parameter, given by name, or any key, given by dotted path."""
-        plain = self._plain(value, path.split("."))
-        self._native.set(path, json.dumps(plain, ensure_ascii=False))
+        matrices: dict[str, _core.Matrix] = {}
+        plain = self._plain(value, path.split("."), matrices)
+        self._native.set(path, json.dumps(plain, ensure_ascii=False), matrices)
         return self
 
-    def _plain(self, value: Any, path: list[str]) -> Any:
-        """The value as JSON, with each large matrix replaced by a name that stands for it."""
+    def _plain(self, value: Any, path: list[str], matrices: dict[str, _core.Matrix]) -> Any:
+        """The value as JSON, in which each large matrix is the name that it gets in `matrices`."""
         if path[-1] == "plant" and not isinstance(value, Mapping):
             value = _plant_from_system(value)
         is_matrix = path[0] == "model" and path[-1] in _MATRIX_KEYS and "controller" not in path
         if is_matrix and (hasattr(value, "tocoo") or _is_numeric_array(value)):
-            name = f"<matrix {next(_matrix_numbers)}>"
-            self._native.define_matrix(name, _native_matrix(value, ".".join(path)))
+            # An unpickled study has names that another process gave out.
+            names = (f"<matrix {number}>" for number in _matrix_numbers)
+            name = next(itertools.filterfalse(self._native.has_matrix, names))
+            matrices[name] = _native_matrix(value, ".".join(path))
             return name
         if isinstance(value, (np.ndarray, np.generic)):
             value = value.tolist()
         if isinstance(value, Mapping):
-            return {str(key): self._plain(item, [*path, str(key)]) for key, item in value.items()}
+            return {
+                str(key): self._plain(item, [*path, str(key)], matrices)
+                for key, item in value.items()
+            }
         if isinstance(value, (list, tuple, range)):
-            return [self._plain(item, [*path, str(i)]) for i, item in enumerate(value)]
+            return [self._plain(item, [*path, str(i)], matrices) for i, item in enumerate(value)]
         if isinstance(value, os.PathLike):
             return os.fspath(value)
         if isinstance(value, complex):
