@@ -2,8 +2,12 @@ set(MPI_CXX_SKIP_MPICXX ON)
 find_package(MPI REQUIRED COMPONENTS CXX)
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 find_package(LAPACK REQUIRED)
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
-find_package(Boost 1.74 REQUIRED)
+# No request suits both Eigen 3.4 and 5: each accepts only its own major version.
+find_package(Eigen3 REQUIRED NO_MODULE)
+if(Eigen3_VERSION VERSION_LESS 3.4)
+  message(FATAL_ERROR "rightmost needs Eigen 3.4 or later, and found ${Eigen3_VERSION}")
+endif()
+find_package(Boost 1.74 REQUIRED NO_MODULE)
 find_package(fmt 9 REQUIRED)
 find_package(yaml-cpp 0.7 REQUIRED)
 find_package(nlohmann_json 3.11 REQUIRED)
@@ -22,6 +26,10 @@ target_link_libraries(rightmost_trilinos INTERFACE ${Trilinos_LIBRARIES} MPI::MP
 
 if(TARGET Kokkos::kokkos AND Trilinos_VERSION VERSION_GREATER_EQUAL 14)
   target_link_libraries(rightmost_trilinos INTERFACE Kokkos::kokkos)
+endif()
+if(Trilinos_VERSION VERSION_GREATER_EQUAL 16)
+  # Amesos2 and MueLu include Epetra, each of whose headers has a #warning that it is deprecated.
+  target_compile_options(rightmost_trilinos INTERFACE -Wno-cpp)
 endif()
 if(NOT Trilinos_BUILD_SHARED_LIBS)
   # The multigrid module would get a second Kokkos.

@@ -1,6 +1,7 @@
 #include "rightmost/study.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <utility>
 
