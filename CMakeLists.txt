@@ -21,6 +21,10 @@ add_subdirectory(yaml)
 add_subdirectory(plugin)
 include(Packaging)
 
+# The library has no usable name of its own: to Ninja, "rightmost" is the program.
+add_custom_target(rightmost_product)
+add_dependencies(rightmost_product rightmost_cli rightmost)
+
 if(RIGHTMOST_BUILD_TESTS)
   enable_testing()
   add_subdirectory(tests)
