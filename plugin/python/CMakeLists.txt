@@ -9,4 +9,5 @@ target_compile_options(nanobind-static PRIVATE -w)
 # Our copies of Eigen and fmt must not meet those of other extension modules.
 target_link_options(_core PRIVATE LINKER:--exclude-libs,ALL)
 add_dependencies(_core rightmost_multigrid)
-install(TARGETS _core rightmost_multigrid LIBRARY DESTINATION rightmost COMPONENT python)
+install(TARGETS _core rightmost_cli rightmost_multigrid DESTINATION rightmost COMPONENT python)
+install(FILES _rightmost_command.py DESTINATION . COMPONENT python)

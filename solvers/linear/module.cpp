@@ -15,7 +15,7 @@ void* load_from_module(const char* file, const char* symbol) {
   namespace fs = std::filesystem;
   std::error_code ignored;
   const fs::path program = fs::read_symlink("/proc/self/exe", ignored).parent_path();
-  std::vector<fs::path> folders{program / "../lib", program / RIGHTMOST_BIN_TO_LIB};
+  std::vector<fs::path> folders{program, program / "../lib", program / RIGHTMOST_BIN_TO_LIB};
   if (Dl_info self{}; dladdr(reinterpret_cast<void*>(&load_from_module), &self) != 0) {
     const fs::path library = self.dli_fname;
     if (library.filename().string().find(".so") != std::string::npos)
