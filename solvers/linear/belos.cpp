@@ -4,6 +4,7 @@
 #include <BelosLinearProblem.hpp>
 #include <BelosPseudoBlockGmresSolMgr.hpp>
 #include <BelosTpetraAdapter.hpp>
+#include <limits>
 
 #include "models/tpetra/trilinos.hpp"
 #include "solvers/linear/parameter_list.hpp"
@@ -18,6 +19,15 @@ using Gmres = Belos::PseudoBlockGmresSolMgr<double, TpetraVectors, TpetraOperato
 /// GMRES holds a Krylov basis for each right-hand side, so they go a few at a time.
 constexpr Index kGmresColumns = 4;
 
+/// Belos 16 answers a NaN with x = 0, and so does GMRES in 13.2. That would pass for a solution,
+/// so the NaN is put back.
+void keep_breakdown_visible(const LinearSystem& system, const MultiVector& b,
+                            const MultiVector& x) {
+  if (!x.norms().isZero(0)) return;
+  if (system.matrix->apply(system.preconditioner->apply(b)).norms().allFinite()) return;
+  tpetra(x).putScalar(std::numeric_limits<double>::quiet_NaN());
+}
+
 template <class Manager>
 void run(const LinearSystem& system, const MultiVector& b, const MultiVector& x,
          const Teuchos::ParameterList& list, const PassedSettings& settings,
@@ -30,11 +40,14 @@ void run(const LinearSystem& system, const MultiVector& b, const MultiVector& x,
   const auto manager = blaming_settings(settings, "Belos", [&] {
     return Teuchos::rcp(new Manager(problem, Teuchos::rcp(new Teuchos::ParameterList(list))));
   });
+  bool converged = false;
   try {
-    solution.converged &= manager->solve() == Belos::Converged;
+    converged = manager->solve() == Belos::Converged;
   } catch (const Belos::BelosError&) {
-    solution.converged = false;
+    // Belos 13.2 throws where 16 returns.
   }
+  if (!converged) keep_breakdown_visible(system, b, x);
+  solution.converged &= converged;
   solution.iterations += manager->getNumIters() * b.columns();
 }
 

@@ -22,6 +22,7 @@ struct LinearSolution {
 
 /// Solves for each column of `b` to a relative residual of `tolerance` with Belos: by iterative
 /// refinement where the preconditioner is exact, which halves its applications, else by GMRES.
+/// Where the preconditioner gives no finite numbers, the solution has none either.
 LinearSolution solve_with_belos(const LinearSystem& system, const MultiVector& b, double tolerance,
                                 const PassedSettings& settings);
 

@@ -6,13 +6,15 @@
 #include <variant>
 
 #include "rightmost/error.hpp"
+#include "solvers/linear/printing_settings.hpp"
 #include "solvers/options.hpp"
 
 namespace rightmost::detail {
 
-/// Writes the user's settings over `list`.
+/// Writes the user's settings over `list`, except those that would make Trilinos print.
 inline void apply_settings(const PassedSettings& settings, Teuchos::ParameterList& list) {
   for (const auto& [path, setting] : settings.values) {
+    if (controls_printing(path)) continue;
     Teuchos::ParameterList* target = &list;
     std::string name = path;
     for (auto cut = name.find('>'); cut != std::string::npos; cut = name.find('>')) {
