@@ -12,6 +12,7 @@ add_executable(rightmost_tests
   plugin/storage_test.cpp
   solvers/band_count_test.cpp
   solvers/cancellation_test.cpp
+  solvers/belos_test.cpp
   solvers/delay_pra_test.cpp
   solvers/generator_pra_test.cpp
   solvers/matrix_methods_test.cpp
@@ -31,7 +32,7 @@ add_executable(rightmost_tests
 rightmost_compile_folders_together(rightmost_tests)
 target_include_directories(rightmost_tests PRIVATE .)
 target_compile_definitions(rightmost_tests PRIVATE RIGHTMOST_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-target_link_libraries(rightmost_tests PRIVATE rightmost_plugin GTest::gtest_main)
+target_link_libraries(rightmost_tests PRIVATE rightmost_plugin GTest::gtest_main PkgConfig::matio PkgConfig::hdf5)
 # The time of a test is spent in the library, so optimizing the tests only slows the build.
 target_compile_options(rightmost_tests PRIVATE -O0)
 set_source_files_properties(support/collocation.cpp PROPERTIES COMPILE_OPTIONS -O1)

@@ -1,16 +1,26 @@
 rightmost_add_layer(yaml
   decimal_commas.cpp
   document.cpp
+  doubtful_arithmetic.cpp
+  files/archives.cpp
   files/binary_matrix.cpp
+  files/cells.cpp
+  files/data_file.cpp
   files/line_reader.cpp
   files/mat_file.cpp
+  files/mat_hdf5.cpp
   files/matrix_file.cpp
   files/matrix_market.cpp
   files/npy.cpp
+  files/npz.cpp
+  files/octave_text.cpp
   files/points_file.cpp
+  files/row_labels.cpp
+  files/saved_value.cpp
   files/table.cpp
   files/text_file.cpp
   files/text_matrix.cpp
+  files/workbook.cpp
   loop_reader.cpp
   matrix_reader.cpp
   model_reader.cpp
@@ -21,6 +31,7 @@ rightmost_add_layer(yaml
   parameter_reader.cpp
   pasted_matrix.cpp
   study_reader.cpp
+  trilinos_settings.cpp
   yaml_tree.cpp)
 target_link_libraries(rightmost_yaml
   PUBLIC rightmost_solvers

@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "models/limits.hpp"
-#include "yaml/files/matrix_file.hpp"
+#include "yaml/files/data_file.hpp"
 #include "yaml/files/text_file.hpp"
 #include "yaml/yaml_tree.hpp"
 
@@ -77,7 +77,7 @@ std::vector<std::filesystem::path> Document::files() const {
     for (const Node& item : node.items) {
       if (!item.items.empty()) maps.push_back(&item);
       if (node.kind != Node::Kind::map || item.kind != Node::Kind::scalar) continue;
-      const std::filesystem::path named = folder / FileReference(item.text).file;
+      const std::filesystem::path named = FileReference(folder, item.text).path;
       if (std::error_code ignored; std::filesystem::is_regular_file(named, ignored))
         found.push_back(named);
     }

@@ -24,11 +24,11 @@ StateSpace read_plant(const Node& node, const Scope& scope) {
   plant.a = read_gain(node.require("A"), scope);
   const int states = plant.a.rows;
   expect_shape(node.require("A"), plant.a, states, states, "A");
-  plant.b = read_gain(node.require("B"), scope);
+  plant.b = read_gain(node.require("B"), scope, FreeSide::columns);
   expect_shape(node.require("B"), plant.b, states, plant.b.columns, "B");
   plant.c = identity_gain(states, node.place());
   if (const Node* c = node.find("C")) {
-    plant.c = read_gain(*c, scope);
+    plant.c = read_gain(*c, scope, FreeSide::rows);
     expect_shape(*c, plant.c, plant.c.rows, states, "C");
   }
   plant.d = {plant.c.rows, plant.b.columns, {}};
@@ -69,9 +69,29 @@ Expression read_controller_entry(const Node* entry, char letter, int row, int co
   return scope.symbols.at(name);
 }
 
+/// Only rows can hold design variables. The other forms are those of the plant.
+bool is_written_as_rows(const Node& matrix) {
+  return pasted_rows(matrix) || (matrix.kind == Node::Kind::list &&
+                                 (matrix.items.empty() || matrix.items[0].kind != Node::Kind::map));
+}
+
+Gain read_fixed_gain(const Node& node, const Scope& scope) {
+  if (node.text == "free") node.fail("to make all entries free, leave the matrix out");
+  Gain gain = read_gain(node, scope);
+  for (const Term& term : gain.terms) {
+    if (term.derivative) node.fail("a controller has no terms with 'derivative: true'");
+  }
+  return gain;
+}
+
 Gain read_controller_matrix(const Node& controller, char letter, int rows, int columns,
                             Scope& scope) {
   const Node* matrix = controller.find(std::string(1, letter));
+  if (matrix != nullptr && !is_written_as_rows(*matrix)) {
+    Gain gain = read_fixed_gain(*matrix, scope);
+    expect_shape(*matrix, gain, rows, columns, fmt::format("the controller's {}", letter));
+    return gain;
+  }
   const auto pasted = matrix == nullptr ? std::nullopt : pasted_rows(*matrix);
   if (pasted) matrix = &*pasted;
   if (Index{rows} * columns > kMostControllerEntries)
@@ -103,14 +123,23 @@ StateSpace read_controller(const Node& node, int inputs, int outputs, Scope& sco
   constexpr Index kHighestOrder = 100;
   const Node* given = node.find("order");
   const Node* dynamics = node.find("A");
-  const auto order = static_cast<int>(
-      given != nullptr
-          ? read_integer(*given, scope.constants, 0, kHighestOrder, "order")
-          : (dynamics == nullptr ? 0
-                                 : std::ssize(pasted_rows(*dynamics).value_or(*dynamics).items)));
-  if (order == 0) node.allow_keys({"order", "D", "delay"}, "a controller of order 0");
   StateSpace controller;
-  controller.a = read_controller_matrix(node, 'A', order, order, scope);
+  int order = 0;
+  const bool is_fixed = dynamics != nullptr && !is_written_as_rows(*dynamics);
+  if (is_fixed) {
+    controller.a = read_fixed_gain(*dynamics, scope);
+    order = controller.a.rows;
+  } else if (dynamics != nullptr) {
+    order = static_cast<int>(pasted_rows(*dynamics).value_or(*dynamics).items.size());
+  }
+  if (given != nullptr)
+    order = static_cast<int>(read_integer(*given, scope.constants, 0, kHighestOrder, "order"));
+  if (order == 0) node.allow_keys({"order", "D", "delay"}, "a controller of order 0");
+  if (is_fixed) {
+    expect_shape(*dynamics, controller.a, order, order, "the controller's A");
+  } else {
+    controller.a = read_controller_matrix(node, 'A', order, order, scope);
+  }
   controller.b = read_controller_matrix(node, 'B', order, outputs, scope);
   controller.c = read_controller_matrix(node, 'C', inputs, order, scope);
   controller.d = read_controller_matrix(node, 'D', inputs, outputs, scope);
@@ -120,8 +149,10 @@ StateSpace read_controller(const Node& node, int inputs, int outputs, Scope& sco
       delay->fail(fmt::format("the delay is negative ({})", delay->text));
     for (Gain* gain : {&controller.c, &controller.d}) {
       for (Term& term : gain->terms) {
-        term.delay = value;
-        term.delay_place = delay->place();
+        if (term.delay.constant()) term.delay_place = delay->place();
+        term.delay = term.delay.is_zero()
+                         ? value
+                         : Expression::apply(Expression::Op::add, term.delay, value);
       }
     }
   }

@@ -1,6 +1,7 @@
 #include "yaml/matrix_reader.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <functional>
@@ -14,6 +15,31 @@
 
 namespace rightmost::detail {
 namespace {
+
+/// Larger matrices are described by their shape alone.
+constexpr Index kMostEntriesShown = 36;
+
+template <class Entry>
+std::string describe_matrix(int rows, int columns, Entry entry) {
+  std::string text = fmt::format("{} x {}", rows, columns);
+  if (Index{rows} * columns > kMostEntriesShown) return text;
+  for (int i = 0; i < rows; ++i) {
+    for (int j = 0; j < columns; ++j)
+      text += fmt::format("{}{}", j > 0 ? ", " : (i > 0 ? "; " : " ["), entry(i, j));
+  }
+  return text + "]";
+}
+
+std::string describe_stored(const StoredMatrix& matrix) {
+  const std::string text = describe_matrix(matrix.rows, matrix.columns, [&](int row, int column) {
+    double sum = 0;
+    for (const auto& entry : matrix.entries)
+      sum += entry.row == row && entry.column == column ? entry.value : 0;
+    return sum;
+  });
+  return text.ends_with(']') ? text
+                             : fmt::format("{} with {} entries", text, matrix.entries.size());
+}
 
 /// Sorts entries by their expression; the numbers share the term with coefficient 1.
 class GainBuilder {
@@ -60,6 +86,10 @@ Gain read_rows(const Node& node, const Scope& scope) {
   for (int i = 0; i < std::ssize(rows); ++i) {
     for (int j = 0; j < std::ssize(rows[i].items); ++j) builder.add(i, j, rows[i].items[j]);
   }
+  scope.log.inputs.push_back(
+      node.place() + ": " +
+      describe_matrix(static_cast<int>(rows.size()), static_cast<int>(rows[0].items.size()),
+                      [&](int i, int j) { return excerpt(rows[i].items[j].text); }));
   return builder.take();
 }
 
@@ -79,6 +109,8 @@ Gain read_entries(const Node& term, const Scope& scope) {
         static_cast<int>(read_integer(entry.items[1], scope.constants, 1, size, "the column") - 1),
         entry.items[2]);
   }
+  scope.log.inputs.push_back(fmt::format("{}: {} x {} with {} entries", entries.place(), size, size,
+                                         entries.items.size()));
   return builder.take();
 }
 
@@ -99,17 +131,43 @@ Gain read_vector(const Node& node, const Scope& scope) {
   const std::vector<Node>& items = node.list("a vector");
   GainBuilder builder(static_cast<int>(items.size()), 1, scope);
   for (int i = 0; i < std::ssize(items); ++i) builder.add(i, 0, items[i]);
+  scope.log.inputs.push_back(
+      node.place() + ": " +
+      describe_matrix(static_cast<int>(items.size()), 1,
+                      [&](int i, int /*j*/) { return excerpt(items[i].text); }));
   return builder.take();
 }
 
 Gain read_outer_product(const Node& term, const Scope& scope) {
+  std::vector<std::string>& doubts = scope.log.doubts;
+  const std::size_t before = doubts.size();
   const Gain u = read_vector(term.require("u"), scope);
-  return u * flipped(read_vector(term.require("q"), scope));
+  const Gain q = read_vector(term.require("q"), scope);
+  // A header on both leaves the product square.
+  if (doubts.size() == before + 2) {
+    scope.log.warnings.insert(scope.log.warnings.end(), doubts.end() - 2, doubts.end());
+    doubts.resize(before);
+  }
+  return u * flipped(q);
+}
+
+StoredMatrix read_named_file(const Node& node, const Scope& scope, FreeSide free) {
+  ReadingLog& log = scope.log;
+  FileMatrix read =
+      read_matrix_file({scope.document.folder, node.text, node.place()}, log.warnings);
+  if (!read.if_rows_are_free.empty())
+    (free == FreeSide::rows ? log.warnings : log.doubts).push_back(read.if_rows_are_free);
+  if (!read.if_columns_are_free.empty())
+    (free == FreeSide::columns ? log.warnings : log.doubts).push_back(read.if_columns_are_free);
+  log.inputs.push_back(fmt::format("{}: {}: {}{}{}", node.place(), node.text,
+                                   describe_stored(read.matrix),
+                                   read.origin.empty() ? "" : " from ", read.origin));
+  return std::move(read.matrix);
 }
 
 }  // namespace
 
-Gain read_matrix(const Node& node, const Scope& scope) {
+Gain read_matrix(const Node& node, const Scope& scope, FreeSide free) {
   if (const auto rows = pasted_rows(node)) return read_rows(*rows, scope);
   if (node.kind != Node::Kind::scalar) return read_rows(node, scope);
   const auto defined = scope.document.matrices.find(node.text);
@@ -121,9 +179,7 @@ Gain read_matrix(const Node& node, const Scope& scope) {
     node.fail(fmt::format("a matrix is a list of rows or a file name; for a scalar write [[{}]]",
                           node.text));
   }
-  StoredMatrix stored =
-      is_defined ? *defined->second
-                 : read_matrix_file(scope.document.folder, FileReference(node.text), node.place());
+  StoredMatrix stored = is_defined ? *defined->second : read_named_file(node, scope, free);
   require_states(std::max(stored.rows, stored.columns), node.place(), "a matrix");
   return {stored.rows,
           stored.columns,
@@ -135,7 +191,7 @@ Gain read_matrix(const Node& node, const Scope& scope) {
             node.place()}}};
 }
 
-Gain read_term(const Node& node, const Scope& scope) {
+Gain read_term(const Node& node, const Scope& scope, FreeSide free) {
   node.allow_keys({"matrix", "size", "entries", "u", "q", "coefficient", "delay", "derivative"},
                   "a term");
   const Node* matrix = node.find("matrix");
@@ -146,7 +202,7 @@ Gain read_term(const Node& node, const Scope& scope) {
     node.fail("a term has exactly one matrix: 'matrix', or 'size' with 'entries', or 'u' with 'q'");
   }
   Gain gain = matrix != nullptr
-                  ? read_matrix(*matrix, scope)
+                  ? read_matrix(*matrix, scope, free)
                   : (sparse ? read_entries(node, scope) : read_outer_product(node, scope));
 
   if (const Node* coefficient = node.find("coefficient")) {
@@ -171,12 +227,13 @@ Gain read_term(const Node& node, const Scope& scope) {
   return gain;
 }
 
-Gain read_gain(const Node& node, const Scope& scope) {
-  if (node.kind == Node::Kind::map) return read_term(node, scope);
-  if (node.items.empty() || node.items[0].kind != Node::Kind::map) return read_matrix(node, scope);
+Gain read_gain(const Node& node, const Scope& scope, FreeSide free) {
+  if (node.kind == Node::Kind::map) return read_term(node, scope, free);
+  if (node.items.empty() || node.items[0].kind != Node::Kind::map)
+    return read_matrix(node, scope, free);
   Gain sum;
   for (const Node& item : node.items) {
-    Gain gain = read_term(item, scope);
+    Gain gain = read_term(item, scope, free);
     if (sum.rows > 0 && (gain.rows != sum.rows || gain.columns != sum.columns)) {
       item.fail(fmt::format("this term is {} x {}, but the first is {} x {}", gain.rows,
                             gain.columns, sum.rows, sum.columns));

@@ -83,12 +83,15 @@ Model read_quasipolynomial(const Node& node, const Scope& scope) {
               "MATLAB's order");
     }
     int power = 0;
+    std::string shown;
     for (const Node& item : term.require("coefficients").list("coefficients")) {
       if (power > kMaxQuasipolynomialDegree)
         item.fail(fmt::format("the degree can be at most {}", kMaxQuasipolynomialDegree));
+      shown += fmt::format("{}({}) s^{}", power == 0 ? "" : " + ", excerpt(item.text), power);
       monomials.push_back({factor.value * read_expression(item, scope.symbols), power++,
                            delay.value, item.place(), delay.place});
     }
+    scope.log.inputs.push_back(term.require("coefficients").place() + ": " + shown);
   }
   return companion_model(monomials, node.place());
 }

@@ -2,54 +2,11 @@
 
 #include <fmt/core.h>
 
-#include <charconv>
-
 #include "yaml/numbers.hpp"
+#include "yaml/trilinos_settings.hpp"
 
 namespace rightmost::detail {
 namespace {
-
-/// Trilinos tells 1 from 1.0, so a setting has the type that its spelling suggests.
-std::variant<bool, int, double, std::string> typed_setting(const Node& node) {
-  const std::string& text = node.text;
-  const auto parses_as = [&](auto& value) {
-    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-    return !node.quoted && error == std::errc() && end == text.data() + text.size();
-  };
-  if (int whole = 0; parses_as(whole)) return whole;
-  if (double real = 0; parses_as(real)) return real;
-  if (!node.quoted && (text == "true" || text == "false")) return text == "true";
-  return text;
-}
-
-void read_settings(const Node& node, const std::string& prefix, PassedSettings& settings) {
-  if (node.kind != Node::Kind::map) node.fail("expected a map of Trilinos parameters");
-  if (prefix.empty()) settings.place = node.place();
-  for (std::size_t i = 0; i < node.keys.size(); ++i) {
-    const std::string name = prefix + node.keys[i].text;
-    if (node.items[i].kind == Node::Kind::scalar) {
-      settings.values[name] = typed_setting(node.items[i]);
-    } else {
-      read_settings(node.items[i], name + ">", settings);
-    }
-  }
-}
-
-LinearOptions read_linear_options(const Node& node) {
-  node.allow_keys({"preconditioner", "parameters", "belos"}, "solver.linear");
-  LinearOptions options;
-  if (const Node* choice = node.find("preconditioner")) {
-    options.preconditioner = static_cast<LinearOptions::Preconditioner>(
-        choice->choice({"auto", "klu2", "ilu", "multigrid"}, "preconditioner"));
-  }
-  if (const Node* parameters = node.find("parameters")) {
-    if (options.preconditioner == LinearOptions::Preconditioner::automatic)
-      parameters->fail("name the preconditioner that these parameters are for");
-    read_settings(*parameters, "", options.preconditioner_settings);
-  }
-  if (const Node* belos = node.find("belos")) read_settings(*belos, "", options.belos_settings);
-  return options;
-}
 
 /// Reads the keys of one map, where "auto" is the same as leaving a key out.
 class Fields {
@@ -91,7 +48,8 @@ Complex upper(Complex value) { return {value.real(), std::abs(value.imag())}; }
 
 }  // namespace
 
-SolverOptions read_solver_options(const Node& node, const Symbols& constants) {
+SolverOptions read_solver_options(const Node& node, const Symbols& constants,
+                                  std::vector<std::string>& warnings) {
   node.allow_keys({"method", "nodes", "tolerance", "max_subspace", "max_iterations", "shift",
                    "eta_r", "eta_x", "verify", "spot_checks", "active_points", "coarse_to_fine",
                    "tensor_train", "distribute_rows", "linear"},
@@ -121,7 +79,8 @@ SolverOptions read_solver_options(const Node& node, const Symbols& constants) {
   options.coarse_to_fine = fields.choice("coarse_to_fine") != Choice::no;
   options.tensor_train = fields.choice("tensor_train");
   options.distribute_rows = fields.choice("distribute_rows");
-  if (const Node* linear = node.find("linear")) options.linear = read_linear_options(*linear);
+  if (const Node* linear = node.find("linear"))
+    options.linear = read_linear_options(*linear, warnings);
   return options;
 }
 

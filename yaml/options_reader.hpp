@@ -7,7 +7,8 @@
 
 namespace rightmost::detail {
 
-SolverOptions read_solver_options(const Node& node, const Symbols& constants);
+SolverOptions read_solver_options(const Node& node, const Symbols& constants,
+                                  std::vector<std::string>& warnings);
 Target read_target(const Node& node, const Symbols& constants);
 /// Both change only what the node gives.
 void read_objective(const Node& node, const Symbols& constants, Objective& objective);

@@ -1,14 +1,17 @@
 #include "yaml/parameter_reader.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
+#include <map>
 #include <numeric>
 #include <utility>
 
 #include "models/limits.hpp"
 #include "models/sampling.hpp"
 #include "rightmost/error.hpp"
+#include "yaml/files/data_file.hpp"
 #include "yaml/files/points_file.hpp"
 #include "yaml/files/text_file.hpp"
 #include "yaml/named_function.hpp"
@@ -57,6 +60,54 @@ double middle_of(const std::vector<double>& values) {
                        *std::max_element(values.begin(), values.end()));
 }
 
+/// Parameters that `<<` merges in stand last in the list, and so in the grid. But one that stands
+/// above another in the text, and is used by it, is read before it.
+class ReadingOrder {
+ public:
+  explicit ReadingOrder(const Node& list) : list_(list) {
+    for (std::size_t i = 0; i < list.keys.size(); ++i) waiting_.emplace(list.keys[i].text, i);
+    for (std::size_t i = 0; i < list.keys.size(); ++i) add(i);
+  }
+
+  [[nodiscard]] std::vector<std::size_t> positions() && { return std::move(positions_); }
+
+ private:
+  static bool is_above(const Node& key, const Node& other) {
+    return key.source == other.source &&
+           std::pair(key.line, key.column) < std::pair(other.line, other.column);
+  }
+
+  void add(std::size_t position) {
+    if (waiting_.erase(list_.keys[position].text) == 0) return;
+    add_those_used(list_.keys[position], list_.items[position]);
+    positions_.push_back(position);
+  }
+
+  void add_those_used(const Node& user, const Node& value) {
+    for (const std::string_view word : words_of(value.text, " \t\n+-*/^(),;[]")) {
+      const auto used = waiting_.find(word);
+      if (used != waiting_.end() && is_above(list_.keys[used->second], user)) add(used->second);
+    }
+    for (const Node& item : value.items) add_those_used(user, item);
+  }
+
+  const Node& list_;
+  std::map<std::string_view, std::size_t> waiting_;
+  std::vector<std::size_t> positions_;
+};
+
+std::string describe_points(const PointsTable& table) {
+  std::vector<std::string> ranges;
+  for (std::size_t i = 0; i < table.names.size(); ++i) {
+    const auto [least, most] =
+        std::minmax_element(table.columns[i].begin(), table.columns[i].end());
+    ranges.push_back(fmt::format("{} from {} to {}", table.names[i], *least, *most));
+  }
+  const std::size_t count = table.columns[0].size();
+  return fmt::format("{} point{} from {}, with {}", count, count == 1 ? "" : "s", table.origin,
+                     fmt::join(ranges, ", "));
+}
+
 class ParameterReader {
  public:
   ParameterReader(const Document& document, ReadingLog& log)
@@ -69,7 +120,7 @@ class ParameterReader {
         list != nullptr && list->kind != Node::Kind::empty) {
       if (list->kind != Node::Kind::map)
         list->fail("parameters must be a map from names to values");
-      for (std::size_t i = 0; i < list->keys.size(); ++i)
+      for (const std::size_t i : ReadingOrder(*list).positions())
         read_parameter(list->keys[i], list->items[i]);
     }
     fill_axes(root);
@@ -81,17 +132,22 @@ class ParameterReader {
 
  private:
   void read_scattered(const Node& file) {
-    if (file.kind != Node::Kind::scalar) file.fail("points must be the name of a CSV file");
-    const std::string name = (scope_.document.folder / file.text).string();
-    const std::string text = decode_text(read_file(name, file.place()), name);
-    PointsTable table = read_points(LineReader(name, text));
+    if (file.kind != Node::Kind::scalar)
+      file.fail("points must be the name of a CSV file or a workbook");
+    const FileReference reference(scope_.document.folder, file.text, file.place());
+    const std::string name = reference.path.string();
+    DataFile contents(read_file(reference.path, file.place()), reference);
+    const LineReader lines = contents.lines(scope_.log.warnings);
+    contents.expect_no_part();
+    PointsTable table = read_points(lines, scope_.log.warnings);
     const Node* listed = scope_.document.root.find("parameters");
     for (const std::string& label : table.labels) {
       if (listed != nullptr && listed->find(label) != nullptr)
         file.fail(fmt::format("the column '{}' of '{}' names a parameter, but holds no numbers",
                               label, name));
     }
-    scope_.log.warnings = std::move(table.notes);
+    scope_.log.inputs.push_back(
+        fmt::format("{}: {}: {}", file.place(), file.text, describe_points(table)));
     count_points(std::ssize(table.columns[0]), file);
     ParameterSet::Axis axis{{}, std::move(table.columns), {}, false};
     for (std::size_t i = 0; i < table.names.size(); ++i) {

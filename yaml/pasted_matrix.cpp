@@ -114,6 +114,10 @@ std::optional<Node> pasted_rows(const Node& node) {
   return split_rows(node, text, 1);
 }
 
+bool hides_a_signed_entry(std::string_view text) {
+  return trimmed(text.substr(entry_length(text))).find_first_of("+-") == 0;
+}
+
 bool are_numbers_in_a_row(std::string_view text) {
   int count = 0;
   for (text = trimmed(text); !text.empty(); ++count) {

@@ -13,4 +13,7 @@ std::optional<Node> pasted_rows(const Node& node);
 /// Whether MATLAB would read the text as several numbers, and YAML reads it as their sum.
 bool are_numbers_in_a_row(std::string_view text);
 
+/// Whether MATLAB would read the text as several entries, as it does "k -1".
+bool hides_a_signed_entry(std::string_view text);
+
 }  // namespace rightmost::detail

@@ -6,6 +6,7 @@
 
 #include "models/limits.hpp"
 #include "rightmost/error.hpp"
+#include "yaml/doubtful_arithmetic.hpp"
 #include "yaml/model_reader.hpp"
 #include "yaml/numbers.hpp"
 #include "yaml/options_reader.hpp"
@@ -69,11 +70,12 @@ CompiledStudy compile_study(const Document& document, const Communicator& ranks,
   root.allow_keys({"version", "parameters", "points", "samples", "seed", "model", "target",
                    "solver", "objective", "optimizer"},
                   "a study");
+  warn_of_doubtful_arithmetic(root, log.warnings);
   Scope scope = read_parameters(document, log);
   CompiledStudy study;
   Problem& problem = study.problem;
   if (const Node* solver = root.find("solver"))
-    problem.options = read_solver_options(*solver, scope.constants);
+    problem.options = read_solver_options(*solver, scope.constants, log.warnings);
 
   problem.model = read_model(root.require("model"), scope, [&](Index size) {
     const bool shared =

@@ -17,11 +17,75 @@
 namespace rightmost::detail {
 namespace {
 
-const char* hint_at(std::string_view text, const YAML::Mark& mark) {
+constexpr const char* kQuoteSelector = "put a file name that has brackets or commas in quotes";
+
+/// As "plant.mat:A{2}" and "plant.mat:A(:,:,2)" have, which YAML cuts up inside {...}.
+bool has_bare_subscripts(std::string_view line) {
+  const std::vector<std::string_view> words = words_of(line);
+  return std::any_of(words.begin(), words.end(), [](std::string_view word) {
+    return word.find_first_of("\"'") == std::string::npos &&
+           word.find_first_of("({", std::min(word.find(".mat:"), word.find(".npz:"))) !=
+               std::string::npos;
+  });
+}
+
+/// Whether a line has the sign of an item, and is not aligned with the line before it, which has a
+/// value already.
+bool is_item_under_a_value(std::string_view before, std::string_view line) {
+  before = trimmed(before, "\n");
+  before = before.substr(before.rfind('\n') + 1);
+  return trimmed(line).starts_with("- ") && !trimmed(before).ends_with(':') &&
+         line.find_first_not_of(' ') != before.find_first_not_of(' ');
+}
+
+std::string hint_at(std::string_view text, const YAML::Mark& mark) {
   const std::size_t position = std::min<std::size_t>(std::max(mark.pos, 0), text.size());
   const std::string_view line = text.substr(text.substr(0, position).rfind('\n') + 1);
   if (trimmed(line, " ").starts_with('\t')) return "; indent with spaces, not tabs";
+  if (has_bare_subscripts(line.substr(0, line.find('\n'))))
+    return fmt::format("; {}", kQuoteSelector);
+  if (is_item_under_a_value(text.substr(0, text.size() - line.size()), line))
+    return "; check the indentation: the items of a list start in one column";
   return line.starts_with("```") ? "; delete the fence of backticks" : "";
+}
+
+/// YAML's own tags, and those of PyYAML for plain values, leave the meaning as it is written.
+void refuse_unknown_tag(const Node& node, std::string_view tag) {
+  constexpr std::string_view kCore = "tag:yaml.org,2002:";
+  constexpr std::string_view kHarmless =
+      " str int float bool null seq map merge python/tuple python/list python/dict python/str "
+      "python/unicode python/int python/long python/float python/bool python/complex ";
+  if (tag.empty() || tag == "?" || tag == "!") return;
+  const bool is_core = tag.starts_with(kCore);
+  if (is_core) tag.remove_prefix(kCore.size());
+  if (is_core && kHarmless.find(fmt::format(" {} ", tag)) != std::string_view::npos) return;
+  node.fail(fmt::format(
+      "the tag '{}{}' has no meaning in a study; write the plain value or an expression",
+      is_core ? "!!" : "", excerpt(tag)));
+}
+
+/// YAML joins an item that is indented too far to the one above, which makes a subtraction of
+/// them. `source` starts at the item.
+void refuse_folded_item(Node item, std::string_view source) {
+  const std::string value = item.text;
+  std::size_t at = 0;
+  // A tag or an anchor may come first.
+  while (at < source.size() && (source[at] == '!' || source[at] == '&'))
+    at = source.find_first_not_of(" \t\n", source.find_first_of(" \t\n", at));
+  for (const std::string_view word : words_of(value, " \t\n")) {
+    const std::size_t next = source.find_first_not_of(" \t\n", at);
+    if (next == std::string_view::npos || !source.substr(next).starts_with(word)) return;
+    if (word[0] == '-' && source.substr(at, next - at).find('\n') != std::string_view::npos) {
+      const std::string_view before = source.substr(0, next);
+      item.line += static_cast<int>(std::count(before.begin(), before.end(), '\n'));
+      item.column = static_cast<int>(next - before.rfind('\n'));
+      item.fail(fmt::format(
+          "the indentation of this line joins it to the item above, as '{}'; align the dashes of "
+          "the list, or, to continue an expression, end the line above with the minus",
+          excerpt(value)));
+    }
+    at = next + word.size();
+  }
 }
 
 void merge_into(Node& map, const Node& other, std::set<std::string>& names) {
@@ -67,6 +131,7 @@ class TreeBuilder final : public YAML::EventHandler {
         root_(at(YAML::Mark())) {}
 
   Node build(const std::string& text) {
+    text_ = text;
     // The scanner would read a whole run of brackets before the first event.
     constexpr int kFarTooDeep = 10'000;
     int unclosed = 0;
@@ -103,6 +168,15 @@ class TreeBuilder final : public YAML::EventHandler {
     piece.node.kind = Node::Kind::scalar;
     piece.node.text = value;
     piece.node.quoted = tag == "!";
+    refuse_unknown_tag(piece.node, tag);
+    if (!piece.node.quoted && !open_.empty()) {
+      const Piece& parent = open_.back();
+      if (!parent.in_brackets && parent.node.kind == Node::Kind::list &&
+          value.find(" -") != std::string::npos)
+        refuse_folded_item(piece.node, text_.substr(std::min<std::size_t>(mark.pos, text_.size())));
+      if (parent.in_brackets && has_bare_subscripts(value) && value.find(')') == std::string::npos)
+        piece.node.fail(kQuoteSelector);
+    }
     finish(std::move(piece));
   }
   void OnAlias(const YAML::Mark& mark, YAML::anchor_t anchor) override {
@@ -111,13 +185,13 @@ class TreeBuilder final : public YAML::EventHandler {
       at(mark).fail("this alias is inside its own anchor, and has no end");
     finish(copy_of(found->second, mark));
   }
-  void OnSequenceStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
-                       YAML::EmitterStyle::value /*style*/) override {
-    open(Node::Kind::list, mark, anchor);
+  void OnSequenceStart(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
+                       YAML::EmitterStyle::value style) override {
+    open(Node::Kind::list, mark, tag, anchor, style);
   }
-  void OnMapStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
-                  YAML::EmitterStyle::value /*style*/) override {
-    open(Node::Kind::map, mark, anchor);
+  void OnMapStart(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
+                  YAML::EmitterStyle::value style) override {
+    open(Node::Kind::map, mark, tag, anchor, style);
   }
   void OnSequenceEnd() override {
     // In [row, column, value] the count of entries tells.
@@ -138,6 +212,7 @@ class TreeBuilder final : public YAML::EventHandler {
     /// About the characters that it takes to write it out.
     std::size_t size = 1;
     std::size_t height = 0;
+    bool in_brackets = false;
   };
 
   [[nodiscard]] Node at(const YAML::Mark& mark) const {
@@ -166,9 +241,11 @@ class TreeBuilder final : public YAML::EventHandler {
     return {piece.node, YAML::NullAnchor, piece.size, piece.height};
   }
 
-  void open(Node::Kind kind, const YAML::Mark& mark, YAML::anchor_t anchor) {
+  void open(Node::Kind kind, const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
+            YAML::EmitterStyle::value style) {
     check_depth(1, mark);
-    open_.push_back({at(mark), anchor, 2, 1});
+    refuse_unknown_tag(at(mark), tag);
+    open_.push_back({at(mark), anchor, 2, 1, style == YAML::EmitterStyle::Flow});
     open_.back().node.kind = kind;
   }
 
@@ -196,6 +273,7 @@ class TreeBuilder final : public YAML::EventHandler {
   }
 
   std::shared_ptr<const std::string> source_;
+  std::string_view text_;
   bool has_lines_;
   std::size_t copies_left_;
   Node root_;

@@ -49,9 +49,13 @@ void fuzz_study(const std::string& bytes) {
   }
 }
 
-/// Matrix Market, .npy or delimited text, by its contents.
-void fuzz_matrix(const std::string& bytes) {
-  const StoredMatrix matrix = read_matrix_bytes(bytes, "matrix");
+/// Any format but MATLAB's, by its contents. A last line that starts with ':' names a part.
+void fuzz_matrix(const std::string& input) {
+  const std::size_t end = input.rfind("\n:");
+  FileReference reference("no-folder", "matrix");
+  if (end != std::string::npos) reference.part = input.substr(end + 2);
+  std::vector<std::string> warnings;
+  const StoredMatrix matrix = read_matrix_bytes(input.substr(0, end), reference, warnings).matrix;
   require(matrix.rows > 0 && matrix.columns > 0);
   for (const auto& [row, column, value] : matrix.entries) {
     require(row >= 0 && row < matrix.rows && column >= 0 && column < matrix.columns &&
@@ -60,8 +64,9 @@ void fuzz_matrix(const std::string& bytes) {
 }
 
 void fuzz_points(const std::string& bytes) {
-  const std::string text = decode_text(bytes, "points");
-  const PointsTable table = read_points(LineReader("points", text));
+  DataFile file(bytes, {"no-folder", "points"});
+  std::vector<std::string> warnings;
+  const PointsTable table = read_points(file.lines(warnings), warnings);
   require(!table.names.empty() && table.names.size() == table.columns.size());
   for (const auto& column : table.columns)
     require(!column.empty() && column.size() == table.columns[0].size());

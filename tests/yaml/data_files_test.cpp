@@ -1,4 +1,6 @@
 #include <gtest/gtest.h>
+#include <hdf5.h>
+#include <matio.h>
 
 #include "support/helpers.hpp"
 
@@ -82,7 +84,8 @@ TEST_F(DataFile, FaultyTextIsNeverReadAsAnotherMatrix) {
   refused("x,2\n1,2\n3,4\n", {"a.txt:1:1:", "not 'x'"});
   refused("nan,nan\n1,2\n3,4\n", {"a.txt:1:1:", "finite"});
   refused("1,,2\n1,2,3\n1,2,3\n", {"a.txt:1:3:", "finite"});
-  refused("# type: sparse matrix\n1 1 5\n2 2 5\n3 3 5\n", {"a.txt:1:3:", "save -v7"});
+  refused("# type: sparse matrix\n1 1 5\n2 2 5\n3 3 5\n",
+          {"a.txt:1:1:", "lacks its line '# rows:'"});
   refused("A =\n\n 1.0e+03 *\n\n 1 0\n 0 2\n", {"a.txt:3:2:", "common factor"});
   refused("[0 1; -1 -0.3]", {"into the study"});
   refused("only words\n", {"no row of numbers"});
@@ -138,7 +141,25 @@ TEST_F(DataFile, AFixedValueNeverStandsInForAColumnUnnoticed) {
     EXPECT_NE(with_defaults(file).summary_json().find(part), std::string::npos) << part;
   };
   warns("a,B\n3,4\n", "does not use the column 'B'");
-  warns("run,a\n#1,3\nbase,4\n", "p.csv:2:1: this row");
+  warns("run,a\n#1,3\nbase,4\n", "p.csv:2:1: '#1,3' starts with '#'");
+}
+
+TEST_F(DataFile, TheHostKeepsItsLogsOfMatioAndHdf5) {
+  static int matio_messages = 0;
+  static int hdf5_messages = 0;
+  // The message is const in later releases of matio.
+  Mat_LogInitFunc("host", [](int /*level*/, auto* /*message*/) { ++matio_messages; });
+  H5Eset_auto2(
+      H5E_DEFAULT, [](hid_t /*stack*/, void* /*data*/) { return ++hdf5_messages; }, nullptr);
+  const std::string header = "MATLAB 7.3 MAT-file" + std::string(105, ' ');
+  for (const char version : {'\1', '\2'})
+    expect_refusal([&] { eigenvalue_of(header + '\0' + version + "IM", "a.mat"); }, {"damaged"});
+  EXPECT_EQ(hdf5_messages, 0);
+  matio_messages = 0;
+  Mat_Warning("of the host");
+  H5Fclose(H5I_INVALID_HID);
+  EXPECT_EQ(matio_messages, 1);
+  EXPECT_EQ(hdf5_messages, 1);
 }
 
 TEST_F(DataFile, NamesAreTheSameInEveryEncoding) {

@@ -1,7 +1,17 @@
-"""Binary matrix files, as NumPy, SciPy and Octave write them."""
+"""Matrix files, as NumPy, SciPy, Octave, MATLAB and spreadsheets write them."""
+
+import bz2
+import datetime
+import gzip
+import lzma
+import struct
+import tarfile
+import zipfile
+import zlib
 
 import h5py
 import numpy as np
+import openpyxl
 import pytest
 import scipy.io
 import scipy.sparse
@@ -30,7 +40,8 @@ def assert_solves(result, matrix=MATRIX):
 
 def assert_refused(result, *parts):
     assert (result.returncode, result.stdout) == (2, "")
-    assert result.stderr.count("\n") == 1 and all(part in result.stderr for part in parts)
+    assert result.stderr.count("\n") == 1
+    assert all(part in result.stderr for part in parts), result.stderr
 
 
 @pytest.mark.parametrize("order", "CF")
@@ -73,22 +84,237 @@ def test_mat_files_of_scipy(solve, tmp_path, options, form):
 
 def test_mat_files_of_octave(solve, tmp_path):
     saves = "save -v7 a.mat S; save -v6 b.mat A; save -ascii c.mat A; save d.mat A; save e.mat S"
-    script = f"A = [-3 2 0; -1 0 4; 0 -5 1]; S = sparse(A); {saves}"
+    others = "save -zip f.mat A; save g.txt A S; save -binary h.mat A; save -hdf5 i.mat A"
+    script = f"A = [-3 2 0; -1 0 4; 0 -5 1]; S = sparse(A); {saves}; {others}"
     succeed("octave-cli", "--norc", "--eval", script, cwd=tmp_path)
-    for name in ["a.mat:S", "b.mat", "c.mat", "d.mat"]:
+    for name in ["a.mat:S", "b.mat", "c.mat", "d.mat", "d.mat:A", "e.mat", "f.mat:A", "g.txt:S"]:
         assert_solves(solve(f"matrix: {name}"))
-    assert_refused(solve("matrix: e.mat"), "save -v7")
-    assert_refused(solve("matrix: e.mat:S"), "save -v7")
+    assert_refused(solve("matrix: c.mat:A"), "plain text", "leave out ':A'")
+    assert_refused(solve("matrix: h.mat:A"), "Octave's own binary format")
+    assert_refused(solve("matrix: i.mat:A"), "HDF5", "-v7")
+    (tmp_path / "d.mat").write_text((tmp_path / "d.mat").read_text().rstrip().rpartition("\n")[0])
+    assert_refused(solve("matrix: d.mat"), "2 lines of numbers", "truncated")
+
+
+def test_every_type_in_the_text_of_octave(solve, tmp_path):
+    (tmp_path / "@ss").mkdir()
+    (tmp_path / "@ss" / "ss.m").write_text(
+        'function s = ss(a) s = class(struct("a", a), "ss"); end'
+    )
+    script = r"""A = [-3 2 0; -1 0 4; 0 -5 1]; D = diag([1 2 3]); P = eye(3)([2 3 1], :);
+        I8 = int8(A); F = single(A); L = A > 0; SL = sparse(L); Z = sparse(3, 3); r = 0.1:0.1:0.3;
+        N = cat(3, A', A); a = "x\n# name: A\n"; z = 1i * A; model = ss(A); global G; G = A;
+        s.f = @(x) x + D; s.n.A = A; many = struct("A", {1, A}); c = {1, "x"; {A}, []};
+        save a.mat"""
+    succeed("octave-cli", "--norc", "--eval", script, cwd=tmp_path)
+    for part in ["A", "I8", "F", "G", "N(:,:,2)", "s.n.A", "many(2).A", "c{2,1}{1}"]:
+        assert_solves(solve(f"matrix: 'a.mat:{part}'"))
+    others = {"D": np.diag([1, 2, 3]), "P": np.eye(3)[[1, 2, 0]], "Z": 0 * MATRIX}
+    for part, matrix in {**others, "L": MATRIX > 0, "SL": MATRIX > 0}.items():
+        assert_solves(solve(f"matrix: a.mat:{part}"), matrix)
+    assert_solves(solve("u: a.mat:r, q: a.mat:r"), np.outer([1, 2, 3], [1, 2, 3]) / 100)
+    for part, cause in {"a": "text", "z": "complex", "s.f": "function", "model.a": "'ss'"}.items():
+        assert_refused(solve(f"matrix: a.mat:{part}"), cause)
+
+
+def save_version_7_3(path, variables):
+    """Lays out arrays, sparse matrices, dictionaries, lists and tuples as MATLAB does."""
+
+    def put(group, name, value):
+        kind = "double"
+        if isinstance(value, str):
+            kind, made = value, group.create_group(name)
+        elif isinstance(value, dict):
+            kind, made = "struct", group.create_group(name)
+            for key, field in value.items():
+                put(made, key, field)
+        elif isinstance(value, tuple):
+            kind, made = "struct", group.create_group(name)
+            for key in value[0]:
+                refer(made, key, [element[key] for element in value])
+        elif isinstance(value, list):
+            kind, made = "cell", refer(group, name, value)
+        elif scipy.sparse.issparse(value):
+            made = group.create_group(name)
+            made.attrs["MATLAB_sparse"] = np.uint64(value.shape[0])
+            made["jc"] = value.indptr.astype("u8")
+            if value.nnz:
+                made["data"], made["ir"] = value.data, value.indices.astype("u8")
+        else:
+            made = group.create_dataset(name, data=value.T, compression="gzip")
+        made.attrs["MATLAB_class"] = np.bytes_(kind)
+        return made
+
+    def refer(group, name, values):
+        references = [[put(store, str(len(store)), value).ref] for value in values]
+        return group.create_dataset(name, data=references, dtype=h5py.ref_dtype)
+
+    with h5py.File(path, "w", userblock_size=512) as file:
+        store = file.create_group("#refs#")
+        for name, value in variables.items():
+            put(file, name, value)
+    with open(path, "r+b") as file:
+        file.write(b"MATLAB 7.3 MAT-file".ljust(116) + bytes(8) + b"\x00\x02IM")
 
 
 def test_mat_version_7_3(solve, tmp_path):
-    with h5py.File(tmp_path / "a.mat", "w", userblock_size=512) as file:
-        file.create_dataset("A0", data=MATRIX.T).attrs["MATLAB_class"] = np.array("double", "S7")
-    with open(tmp_path / "a.mat", "r+b") as file:
-        file.write(b"MATLAB 7.3 MAT-file".ljust(116) + bytes(8) + b"\x00\x02IM")
-    assert_solves(solve("matrix: a.mat:A0"))
+    save_version_7_3(tmp_path / "a.mat", {"A0": MATRIX})
+    assert_solves(solve("matrix: a.mat"))
+    save_version_7_3(tmp_path / "a.mat", {"f": "function_handle", "g": "ss", "m": MATRIX})
+    assert_solves(solve("matrix: a.mat:m"))
+    assert_refused(solve("matrix: a.mat:f"), "function handle")
+    assert_refused(solve("matrix: a.mat:g.A"), "class 'ss'", "ssdata")
     (tmp_path / "a.mat").write_bytes((tmp_path / "a.mat").read_bytes()[:-20])
-    assert_refused(solve("matrix: a.mat:A0"), "damaged")
+    assert_refused(solve("matrix: a.mat:m"), "damaged")
+
+
+@pytest.mark.parametrize("version", ["6", "7", "7.3"])
+def test_fields_cells_and_slices(solve, tmp_path, version):
+    variables = {
+        "sys": {"Z": 1j * MATRIX, "inner": {"A": scipy.sparse.csc_matrix(MATRIX)}},
+        "pages": np.dstack([np.full((3, 3), np.nan), MATRIX]),
+        "stack": np.array([MATRIX.T, MATRIX]),
+        "wide": np.pad(MATRIX, ((1, 0), (2, 1))),
+        "zero": scipy.sparse.csc_matrix((3, 3)),
+        "c": [np.eye(2), MATRIX],
+        "many": ({"A": np.eye(2)}, {"A": MATRIX}),
+    }
+    if version == "7.3":
+        save_version_7_3(tmp_path / "a.mat", variables)
+    else:
+        variables["c"] = np.array(variables["c"], object)
+        variables["many"] = np.array([(np.eye(2),), (MATRIX,)], [("A", object)])
+        scipy.io.savemat(tmp_path / "a.mat", variables, do_compression=version == "7")
+    for part in ["sys.inner.A", "pages(:, :, 2)", "stack(end,:,:)", "wide(2:end,3:5)", "c{2}"]:
+        assert_solves(solve(f"matrix: 'a.mat:{part}'"))
+    assert_solves(solve("matrix: 'a.mat:many(1,2).A'"))
+    assert_solves(solve("matrix: a.mat:zero"), 0 * MATRIX)
+    for part, cause in {
+        "sys.Inner": "did you mean 'inner'",
+        "sys.Z": "complex",
+        "pages": '"a.mat:pages(:,:,1)"',
+        "pages(:,:,0)": "from 1 to 2",
+        "pages(:,:,1)": "not finite",
+        "pages(:,:,:)": "3 dimensions",
+        "c": '"a.mat:c{1}"',
+        "c{3}": "from 1 to 2",
+        "c(1)": "cell array",
+        "many.A": '"a.mat:many(1).A"',
+    }.items():
+        assert_refused(solve(f"matrix: 'a.mat:{part}'"), cause)
+    for part in ["c{2}", "pages(:,:,2)"]:
+        assert_refused(solve(f"matrix: a.mat:{part}"), "in quotes")
+
+
+@pytest.mark.parametrize("compressed", [False, True])
+def test_an_object_of_matlab_is_named_as_one(solve, tmp_path, compressed):
+    def element(kind, body):
+        return struct.pack("<II", kind, len(body)) + body + bytes(-len(body) % 8)
+
+    def array(kind, *parts):
+        return element(14, element(6, struct.pack("<II", kind, 0)) + b"".join(parts))
+
+    handle = array(13, element(5, struct.pack("<ii", 6, 1)), element(1, b""), element(6, bytes(24)))
+    opaque = array(17, *(element(1, word) for word in [b"sys", b"MCOS", b"ss"]), handle)
+    if compressed:
+        opaque = struct.pack("<II", 15, len(zlib.compress(opaque))) + zlib.compress(opaque)
+    scipy.io.savemat(tmp_path / "a.mat", {"A": MATRIX})
+    whole = (tmp_path / "a.mat").read_bytes()
+    (tmp_path / "a.mat").write_bytes(whole[:128] + opaque + whole[128:])
+    assert_solves(solve("matrix: a.mat:A"))
+    assert_refused(solve("matrix: a.mat:sys.A"), "saved object", "ssdata")
+
+
+def test_a_sparse_matrix_of_zeros_in_version_4(solve, tmp_path):
+    scipy.io.savemat(tmp_path / "a.mat", {"A": scipy.sparse.csc_matrix((3, 3))}, format="4")
+    assert_solves(solve("matrix: a.mat"), 0 * MATRIX)
+
+
+@pytest.mark.parametrize("save", [np.savez, np.savez_compressed])
+def test_archives_of_numpy(solve, tmp_path, save):
+    save(tmp_path / "a.npz", MATRIX)
+    assert_solves(solve("matrix: a.npz"))
+    arrays = {"A.0": np.asfortranarray(MATRIX), "all": np.array([MATRIX.T, MATRIX])}
+    save(tmp_path / "a.npz", S=scipy.sparse.csr_matrix(MATRIX), **arrays)
+    assert_solves(solve("matrix: a.npz:A.0"))
+    assert_solves(solve("matrix: 'a.npz:all(2,:,:)'"))
+    assert_refused(solve("matrix: a.npz"), "several variables")
+    assert_refused(solve("matrix: a.npz:S"), "save_npz")
+    (tmp_path / "a.npz").write_bytes((tmp_path / "a.npz").read_bytes()[:-30])
+    assert_refused(solve("matrix: a.npz:A.0"), "truncated")
+
+
+@pytest.mark.parametrize("layout", ["csr", "csc", "coo", "dia", "bsr"])
+def test_sparse_matrices_of_scipy(tmp_path, layout):
+    matrix = np.arange(24).reshape(4, 6) % 5
+    sparse = scipy.sparse.coo_array(matrix)
+    sparse = sparse.tobsr((2, 3)) if layout == "bsr" else sparse.asformat(layout)
+    scipy.sparse.save_npz(tmp_path / "a.npz", sparse)
+    plant = f"{{A: {np.eye(4).tolist()}, B: a.npz}}"
+    study = f"model: {{kind: closed-loop, plant: {plant}, controller: {{order: 0}}}}"
+    (tmp_path / "study.yaml").write_text(study)
+    rows = "; ".join(", ".join(map(str, row)) for row in matrix)
+    assert f"a.npz: 4 x 6 [{rows}]" in succeed(PROGRAM, "check", tmp_path / "study.yaml")
+
+
+def test_matrix_market_unsigned_and_compressed(solve, tmp_path):
+    scipy.io.mmwrite(tmp_path / "a.mtx", abs(MATRIX).astype("u4"))
+    assert_solves(solve("matrix: a.mtx"), abs(MATRIX))
+    text = (tmp_path / "a.mtx").read_bytes()
+    (tmp_path / "a.mtx.gz").write_bytes(gzip.compress(text))
+    assert_solves(solve("matrix: a.mtx.gz"), abs(MATRIX))
+    with tarfile.open(tmp_path / "a.tar.gz", "w:gz") as archive:
+        archive.add(tmp_path / "a.mtx", "a.mtx")
+    assert_refused(solve("matrix: a.tar.gz"), "tar archive")
+    with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
+        archive.writestr("a.mtx", text)
+    assert_refused(solve("matrix: a.zip"), "unpack")
+    for packed, cause in [
+        (gzip.compress(text)[:-4], "truncated"),
+        (gzip.compress(b"1 1 1\n2 2 1\n3 3 1\n"), "not a Matrix Market file"),
+        (bz2.compress(text), "unpack"),
+        (lzma.compress(text), "unpack"),
+    ]:
+        (tmp_path / "a.mtx.gz").write_bytes(packed)
+        assert_refused(solve("matrix: a.mtx.gz"), cause)
+
+
+def test_sheets(solve, tmp_path):
+    book = openpyxl.Workbook()
+    book.create_sheet("Plant 1")
+    sheet = book["Plant 1"]
+    book["Sheet"]["A1"] = "Read me"
+    for row in [[None, "Rig"], [], [None, "x", "v", "a"], *([None, *row] for row in MATRIX)]:
+        sheet.append(row)
+    book.save(tmp_path / "a.xlsx")
+    assert_solves(solve("matrix: a.xlsx"))
+    book["Sheet"]["A1"] = sheet["G5"] = 1
+    book.save(tmp_path / "a.xlsx")
+    assert_refused(solve("matrix: a.xlsx"), "several sheets", "Sheet, Plant 1")
+    assert_refused(solve("matrix: a.xlsx:Plant1"), "did you mean 'Plant 1'")
+    assert_solves(solve("matrix: a.xlsx:Plant 1!B4:D6"))
+    faults = {"#DIV/0!": "error value", "=1+1": "no saved value", datetime.date(2024, 1, 2): "date"}
+    for place in ["B4", "C5"]:
+        kept = sheet[place].value
+        for value, cause in faults.items():
+            sheet[place] = value
+            book.save(tmp_path / "a.xlsx")
+            assert_refused(solve("matrix: a.xlsx:Plant 1!B4:D6"), f"a.xlsx:Plant 1!{place}:", cause)
+        sheet[place], sheet[place].number_format = kept, "0.00"
+
+
+def test_points_from_a_sheet(tmp_path):
+    book = openpyxl.Workbook()
+    for row in [["case", "day", "k"], ["#A", datetime.date(2024, 1, 2), 0.1], ["b\nc", None, -2]]:
+        book.active.append(row)
+    book.active.row_dimensions[3].hidden = True
+    book.save(tmp_path / "p.xlsx")
+    study = "points: p.xlsx\nmodel: {kind: matrix, terms: [{matrix: [[k]]}]}"
+    (tmp_path / "study.yaml").write_text(study)
+    result = run(PROGRAM, "map", tmp_path / "study.yaml", "-q")
+    assert [float(row["real"]) for row in rows_of(result.stdout)] == [0.1, -2]
+    assert "Sheet!A3: this row is hidden" in result.stderr
+    assert "Sheet!B1: the column 'day' holds no numbers" in result.stderr
 
 
 def test_faulty_mat_files(solve, tmp_path):

@@ -1,12 +1,9 @@
 #include "yaml/files/binary_matrix.hpp"
 
-#include <fmt/core.h>
-
 #include <bit>
 #include <cmath>
 #include <cstdint>
 
-#include "models/limits.hpp"
 #include "rightmost/error.hpp"
 
 namespace rightmost::detail {
@@ -26,28 +23,21 @@ double NumberType::value(const char* numbers, std::size_t index) const {
                     : std::bit_cast<float>(static_cast<std::uint32_t>(word >> spare));
 }
 
-StoredMatrix blank_matrix(double rows, double columns, const std::string& place) {
-  if (rows < 1 || columns < 1) throw InputError(place, "the matrix is empty");
-  require_states(std::max(rows, columns), place, "a matrix");
-  return {static_cast<int>(rows), static_cast<int>(columns), {}};
+std::size_t stored_index(double number, std::size_t end, const std::string& file) {
+  if (!(number >= 0 && number < static_cast<double>(end)) || number != std::floor(number))
+    throw InputError(file, kDamaged);
+  return static_cast<std::size_t>(number);
 }
 
-void add_entry(StoredMatrix& matrix, int row, int column, double value, const std::string& place) {
-  if (!std::isfinite(value)) {
-    throw InputError(place,
-                     fmt::format("the entry in row {} and column {}, counted from 1, is not finite",
-                                 row + 1, column + 1));
-  }
-  if (value != 0) matrix.entries.push_back({row, column, value});
-}
-
-void add_dense_entries(StoredMatrix& matrix, const char* numbers, NumberType type, bool by_columns,
-                       const std::string& place) {
-  std::size_t index = 0;
-  for (int i = 0; i < (by_columns ? matrix.columns : matrix.rows); ++i) {
-    for (int j = 0; j < (by_columns ? matrix.rows : matrix.columns); ++j)
-      add_entry(matrix, by_columns ? j : i, by_columns ? i : j, type.value(numbers, index++),
-                place);
+void visit_compressed(std::span<const double> starts, std::span<const double> indices,
+                      std::size_t lines, std::size_t length, const std::string& file,
+                      const std::function<void(std::size_t, std::size_t, std::size_t)>& visit) {
+  if (starts.size() != lines + 1 || starts[0] != 0) throw InputError(file, kDamaged);
+  std::size_t entry = 0;
+  for (std::size_t line = 0; line < lines; ++line) {
+    const std::size_t end = stored_index(starts[line + 1], indices.size() + 1, file);
+    if (end < entry) throw InputError(file, kDamaged);
+    for (; entry < end; ++entry) visit(line, stored_index(indices[entry], length, file), entry);
   }
 }
 

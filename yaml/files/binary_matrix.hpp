@@ -1,11 +1,15 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
+#include <span>
 #include <string>
 
-#include "yaml/files/stored_matrix.hpp"
+#include "yaml/files/saved_value.hpp"
 
 namespace rightmost::detail {
+
+inline constexpr const char* kDamaged = "the file is truncated or damaged";
 
 /// How a binary file stores a number.
 struct NumberType {
@@ -18,14 +22,15 @@ struct NumberType {
   [[nodiscard]] double value(const char* numbers, std::size_t index) const;
 };
 
-/// A matrix without entries yet. Throws InputError at `place` if it is empty or past the limits.
-StoredMatrix blank_matrix(double rows, double columns, const std::string& place);
+/// A number that a file gives as an index from 0. Throws InputError at `file` unless it is a whole
+/// number below `end`.
+std::size_t stored_index(double number, std::size_t end, const std::string& file);
 
-/// Throws InputError at `place` unless the value is finite.
-void add_entry(StoredMatrix& matrix, int row, int column, double value, const std::string& place);
-
-/// Adds a number for every place of the matrix.
-void add_dense_entries(StoredMatrix& matrix, const char* numbers, NumberType type, bool by_columns,
-                       const std::string& place);
+/// Calls `visit(line, index, entry)` for each entry of a matrix in compressed form, whose rows or
+/// columns begin at `starts` in `indices`. Throws InputError at `file` if they do not fit `lines`
+/// lines of `length` places.
+void visit_compressed(std::span<const double> starts, std::span<const double> indices,
+                      std::size_t lines, std::size_t length, const std::string& file,
+                      const std::function<void(std::size_t, std::size_t, std::size_t)>& visit);
 
 }  // namespace rightmost::detail

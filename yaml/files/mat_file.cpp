@@ -1,6 +1,5 @@
 #include "yaml/files/mat_file.hpp"
 
-#include <fmt/format.h>
 #include <matio.h>
 
 #include <algorithm>
@@ -8,52 +7,49 @@
 #include <bit>
 #include <fstream>
 #include <memory>
-#include <mutex>
 
 #include "models/limits.hpp"
-#include "models/wording.hpp"
 #include "rightmost/error.hpp"
 #include "yaml/files/binary_matrix.hpp"
-#include "yaml/files/quiet_hdf5.hpp"
+#include "yaml/files/mat_hdf5.hpp"
+#include "yaml/files/text_file.hpp"
 
+// matio prints nothing unless the host has given it a log function, so its log is left alone.
 namespace rightmost::detail {
 namespace {
 
-using MatFile = std::unique_ptr<mat_t, decltype(&Mat_Close)>;
-using MatVariable = std::unique_ptr<matvar_t, decltype(&Mat_VarFree)>;
+/// A part shares the ownership of its variable.
+using MatVariable = std::shared_ptr<matvar_t>;
 
-constexpr const char* kDamaged = "the file is truncated or damaged";
+constexpr std::size_t kMatHeaderBytes = 128;
 
-/// matio fills in what a cut file lacks without a word, so the elements are added up first.
-void check_version_5_is_whole(const std::filesystem::path& path) {
-  constexpr std::size_t kHeaderBytes = 128;
+std::string mat_header(const std::filesystem::path& path) {
+  std::string header(kMatHeaderBytes, '\0');
   std::ifstream file(path, std::ios::binary);
-  std::array<char, kHeaderBytes> header{};
-  file.read(header.data(), header.size());
-  const NumberType word{NumberType::Kind::unsigned_integer, 4, header.back() == 'I'};
-  std::uintmax_t end = kHeaderBytes;
-  for (std::array<char, 8> tag{};
-       file.seekg(static_cast<std::streamoff>(end)).read(tag.data(), tag.size());)
-    end += tag.size() + static_cast<std::uintmax_t>(word.value(tag.data(), 1));
-  if (end != std::filesystem::file_size(path)) throw InputError(path.string(), kDamaged);
+  header.resize(file.read(header.data(), kMatHeaderBytes).gcount());
+  return header;
 }
 
-std::string choose_variable(mat_t* file, const std::string& wanted,
-                            const std::filesystem::path& path, const std::string& place) {
+/// 1 for versions 5 to 7, 2 for version 7.3, and 0 without such a header.
+int header_version(std::string_view header) {
+  if (header.size() < kMatHeaderBytes || !(header.ends_with("IM") || header.ends_with("MI")))
+    return 0;
+  const NumberType word{NumberType::Kind::unsigned_integer, 2, header.back() == 'I'};
+  const auto version = static_cast<int>(word.value(&header[kMatHeaderBytes - 4], 0));
+  return version == MAT_FT_MAT5 ? 1 : (version == MAT_FT_MAT73 ? 2 : 0);
+}
+
+/// matio fills in what a cut file lacks without a word, so the elements are added up first.
+std::size_t count_version_5_elements(const std::string& name) {
+  const NumberType word{NumberType::Kind::unsigned_integer, 4, mat_header(name).ends_with('I')};
+  std::ifstream file(name, std::ios::binary);
+  std::uintmax_t end = kMatHeaderBytes;
   std::size_t count = 0;
-  char* const* listed = Mat_GetDir(file, &count);
-  std::vector<std::string_view> names;
-  for (std::size_t i = 0; listed != nullptr && i < count; ++i) {
-    if (listed[i] != nullptr && *listed[i] != '\0') names.emplace_back(listed[i]);
-  }
-  if (names.empty()) throw InputError(path.string(), "the file holds no variable, or is damaged");
-  if (wanted.empty() && names.size() == 1) return std::string(names[0]);
-  if (std::count(names.begin(), names.end(), wanted) > 0) return wanted;
-  const std::string fault = wanted.empty() ? fmt::format("several variables; name one, as in {}:{}",
-                                                         path.filename().string(), names[0])
-                                           : fmt::format("no variable '{}'", wanted);
-  throw InputError(place,
-                   fmt::format("'{}' has {}{}", path.string(), fault, suggestions(wanted, names)));
+  for (std::array<char, 8> tag{};
+       file.seekg(static_cast<std::streamoff>(end)).read(tag.data(), tag.size()); ++count)
+    end += tag.size() + static_cast<std::uintmax_t>(word.value(tag.data(), 1));
+  if (end != std::filesystem::file_size(name)) throw InputError(name, kDamaged);
+  return count;
 }
 
 NumberType number_type_of(matio_types type, const std::string& name) {
@@ -72,70 +68,149 @@ NumberType number_type_of(matio_types type, const std::string& name) {
   return {kind, Mat_SizeOf(type), std::endian::native == std::endian::big};
 }
 
-StoredMatrix blank_like(const matvar_t& variable, const std::string& name) {
-  const bool sparse = variable.class_type == MAT_C_SPARSE;
-  if (!sparse && (variable.class_type < MAT_C_DOUBLE || variable.class_type > MAT_C_UINT64))
-    throw InputError(
-        name,
-        "the variable is no numeric matrix; save the matrices of a struct or a system one by one");
-  if (variable.isComplex != 0) throw InputError(name, "the matrix is complex, and must be real");
-  if (variable.rank != 2 || variable.dims == nullptr)
-    throw InputError(
-        name, fmt::format("the array has {} dimensions, and a matrix has two", variable.rank));
-  StoredMatrix matrix = blank_matrix(static_cast<double>(variable.dims[0]),
-                                     static_cast<double>(variable.dims[1]), name);
-  if (!sparse) require_memory(8.0 * matrix.rows * matrix.columns, name, "the full matrix");
-  return matrix;
+SavedValue::Shape shape_of(const matvar_t& variable) {
+  if (variable.dims == nullptr || variable.rank < 2) return {0, 0};
+  return {variable.dims, variable.dims + variable.rank};
 }
 
-void add_sparse_entries(StoredMatrix& matrix, const mat_sparse_t& sparse, NumberType type,
-                        const std::string& name) {
-  if (sparse.jc == nullptr || sparse.njc != matrix.columns + 1U) throw InputError(name, kDamaged);
-  for (int column = 0; column < matrix.columns; ++column) {
-    const std::size_t end = sparse.jc[column + 1];
-    if (end < sparse.jc[column] || end > std::min(sparse.nir, sparse.ndata))
-      throw InputError(name, kDamaged);
-    for (std::size_t i = sparse.jc[column]; i < end; ++i) {
-      if (Index{sparse.ir[i]} >= matrix.rows) throw InputError(name, kDamaged);
-      add_entry(matrix, static_cast<int>(sparse.ir[i]), column,
-                type.value(static_cast<const char*>(sparse.data), i), name);
-    }
+void read_mat_numbers(const matvar_t& variable, const std::string& file,
+                      const SavedValue::Sink& sink) {
+  if (variable.data == nullptr) throw InputError(file, kDamaged);
+  if (variable.class_type != MAT_C_SPARSE) {
+    const NumberType type = number_type_of(variable.data_type, file);
+    const std::size_t count = variable.nbytes / type.bytes;
+    if (static_cast<double>(count) != count_elements(shape_of(variable)))
+      throw InputError(file, kDamaged);
+    for (std::size_t i = 0; i < count; ++i)
+      sink(i, type.value(static_cast<const char*>(variable.data), i));
+    return;
   }
+  const auto& sparse = *static_cast<const mat_sparse_t*>(variable.data);
+  if (sparse.jc == nullptr) throw InputError(file, kDamaged);
+  const std::size_t count = sparse.data == nullptr ? 0 : std::min(sparse.nir, sparse.ndata);
+  const NumberType type = count == 0 ? NumberType() : number_type_of(variable.data_type, file);
+  visit_compressed(std::vector<double>(sparse.jc, sparse.jc + sparse.njc),
+                   std::vector<double>(sparse.ir, sparse.ir + count), variable.dims[1],
+                   variable.dims[0], file,
+                   [&](std::size_t column, std::size_t row, std::size_t entry) {
+                     sink(row + column * variable.dims[0],
+                          type.value(static_cast<const char*>(sparse.data), entry));
+                   });
+}
+
+bool holds_numbers(const matvar_t& variable) {
+  return variable.class_type >= MAT_C_SPARSE && variable.class_type <= MAT_C_UINT64;
+}
+
+bool holds_parts(const matvar_t& variable) {
+  return variable.class_type == MAT_C_CELL || variable.class_type == MAT_C_STRUCT;
+}
+
+SavedValue mat_value(const MatVariable& variable, const std::string& file) {
+  const matio_classes kind = variable->class_type;
+  if (kind == MAT_C_EMPTY) return SavedValue::unusable("it is empty");
+  if (holds_numbers(*variable)) {
+    if (variable->isComplex != 0) return SavedValue::complex();
+    return SavedValue::array(shape_of(*variable), [variable, &file](const SavedValue::Sink& sink) {
+      read_mat_numbers(*variable, file, sink);
+    });
+  }
+  if (kind == MAT_C_CHAR) return SavedValue::non_numeric("char");
+  if (!holds_parts(*variable))
+    return SavedValue::non_numeric(kind == MAT_C_FUNCTION ? "function_handle" : "");
+
+  SavedValue value;
+  value.kind = kind == MAT_C_CELL ? SavedValue::Kind::cell : SavedValue::Kind::structure;
+  value.shape = shape_of(*variable);
+  if (char* const* names = Mat_VarGetStructFieldnames(variable.get()))
+    value.fields.assign(names, names + Mat_VarGetNumberOfFields(variable.get()));
+  value.part = [variable, &file](std::size_t element, std::size_t field) {
+    if (variable->data == nullptr) throw InputError(file, kDamaged);
+    matvar_t* part = variable->class_type == MAT_C_CELL
+                         ? Mat_VarGetCell(variable.get(), static_cast<int>(element))
+                         : Mat_VarGetStructFieldByIndex(variable.get(), field, element);
+    return part == nullptr ? SavedValue::unusable("it is empty, or cannot be read")
+                           : mat_value(MatVariable(variable, part), file);
+  };
+  return value;
+}
+
+/// Version 4 keeps a sparse matrix as a full one with a row (i, j, value) an entry, and a last row
+/// with the size. It is read as that, because matio fails on a matrix without entries.
+SavedValue version_4_sparse(mat_t* source, const MatVariable& table, const std::string& file) {
+  table->class_type = MAT_C_DOUBLE;
+  const SavedValue::Shape shape = shape_of(*table);
+  if (shape[1] == 4 || table->isComplex != 0) return SavedValue::complex();
+  if (shape[0] == 0 || shape[1] != 3 || Mat_VarReadDataAll(source, table.get()) != 0 ||
+      table->data == nullptr)
+    throw InputError(file, kDamaged);
+  const auto at = [table, length = shape[0]](std::size_t row, std::size_t column) {
+    return static_cast<const double*>(table->data)[row + column * length];
+  };
+  const std::size_t count = shape[0] - 1;
+  const std::size_t rows = stored_index(at(count, 0), std::size_t{1} << 31U, file);
+  const std::size_t columns = stored_index(at(count, 1), std::size_t{1} << 31U, file);
+  return SavedValue::array({rows, columns}, [=, &file](const SavedValue::Sink& sink) {
+    for (std::size_t i = 0; i < count; ++i) {
+      sink(
+          stored_index(at(i, 0) - 1, rows, file) + stored_index(at(i, 1) - 1, columns, file) * rows,
+          at(i, 2));
+    }
+  });
+}
+
+SavedValue read_mat_variable(mat_t* source, const std::string& name, const std::string& file) {
+  const MatVariable outline(Mat_VarReadInfo(source, name.c_str()), &Mat_VarFree);
+  if (!outline) throw InputError(file, kDamaged);
+  if (!holds_numbers(*outline) && !holds_parts(*outline)) return mat_value(outline, file);
+  const bool sparse = outline->class_type == MAT_C_SPARSE;
+  const bool version_4 = Mat_GetVersion(source) == MAT_FT_MAT4;
+  if (!sparse || version_4)
+    require_memory(8 * count_elements(shape_of(*outline)), file + ":" + name, "the full matrix");
+  if (sparse && version_4) return version_4_sparse(source, outline, file);
+  const MatVariable whole(Mat_VarRead(source, name.c_str()), &Mat_VarFree);
+  if (!whole) throw InputError(file + ":" + name, kDamaged);
+  return mat_value(whole, file);
 }
 
 }  // namespace
 
-StoredMatrix read_mat_file(const std::filesystem::path& path, const std::string& variable,
+bool is_matlab_file(const std::filesystem::path& path) {
+  if (std::error_code error; !std::filesystem::is_regular_file(path, error)) return false;
+  const std::string header = mat_header(path);
+  if (header_version(header) > 0 ||
+      header.find("MAT-file") == std::string_view("MATLAB 5.0 ").size())
+    return true;
+  // Version 4 starts with a word below 5000; text in UTF-16 has no two zero bytes in a row.
+  const std::string_view word = std::string_view(header).substr(0, 4);
+  const std::string_view zeros("\0\0", 2);
+  return lowercase(path.extension().string()) == ".mat" && word.find("\xFE") == std::string::npos &&
+         (word.starts_with(zeros) || word.ends_with(zeros));
+}
+
+StoredMatrix read_mat_file(const std::string& file, const std::string& selector,
                            const std::string& place) {
-  // HDF5, behind version 7.3, serves one thread.
-  static std::mutex mutex;
-  const std::scoped_lock lock(mutex);
-  const QuietHdf5 quiet;
-  const MatFile file(Mat_Open(path.c_str(), MAT_ACC_RDONLY), &Mat_Close);
-  if (!file)
-    throw InputError(path.string(),
-                     "this is no MATLAB file, or is damaged; in Octave, use save -v7");
-  if (Mat_GetVersion(file.get()) == MAT_FT_MAT5) check_version_5_is_whole(path);
+  if (header_version(mat_header(file)) == 2) return read_hdf5_mat_file(file, selector, place);
+  const std::unique_ptr<mat_t, int (*)(mat_t*)> source(Mat_Open(file.c_str(), MAT_ACC_RDONLY),
+                                                       &Mat_Close);
+  if (!source) throw InputError(file, "this is no MATLAB file, or is damaged");
+  const std::size_t elements =
+      Mat_GetVersion(source.get()) == MAT_FT_MAT5 ? count_version_5_elements(file) : 0;
 
-  const std::string chosen = choose_variable(file.get(), variable, path, place);
-  const std::string name = path.string() + ":" + chosen;
-  const MatVariable outline(Mat_VarReadInfo(file.get(), chosen.c_str()), &Mat_VarFree);
-  if (!outline) throw InputError(name, kDamaged);
-  blank_like(*outline, name);
-  const MatVariable whole(Mat_VarRead(file.get(), chosen.c_str()), &Mat_VarFree);
-  if (!whole || whole->data == nullptr) throw InputError(name, kDamaged);
-
-  // A sparse matrix of version 4 has its true shape only now.
-  StoredMatrix matrix = blank_like(*whole, name);
-  const NumberType type = number_type_of(whole->data_type, name);
-  if (whole->class_type == MAT_C_SPARSE) {
-    add_sparse_entries(matrix, *static_cast<const mat_sparse_t*>(whole->data), type, name);
-  } else {
-    if (whole->nbytes != type.bytes * matrix.rows * matrix.columns)
-      throw InputError(name, kDamaged);
-    add_dense_entries(matrix, static_cast<const char*>(whole->data), type, true, name);
+  SavedValue contents;
+  contents.kind = SavedValue::Kind::structure;
+  std::size_t count = 0;
+  char* const* names = Mat_GetDir(source.get(), &count);
+  for (std::size_t i = 0; names != nullptr && i < count; ++i) {
+    if (names[i] != nullptr && *names[i] != '\0') contents.fields.emplace_back(names[i]);
   }
-  return matrix;
+  // matio finds no name for an object of MATLAB.
+  if (elements > contents.fields.size())
+    contents.cause = "one variable cannot be read: " + SavedValue::non_numeric("").cause;
+  contents.part = [&](std::size_t /*element*/, std::size_t field) {
+    return read_mat_variable(source.get(), contents.fields[field], file);
+  };
+  return select_matrix(contents, file, selector, place);
 }
 
 }  // namespace rightmost::detail

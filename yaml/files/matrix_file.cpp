@@ -1,60 +1,42 @@
 #include "yaml/files/matrix_file.hpp"
 
-#include <array>
-#include <fstream>
+#include <utility>
 
 #include "yaml/files/mat_file.hpp"
 #include "yaml/files/matrix_market.hpp"
 #include "yaml/files/npy.hpp"
+#include "yaml/files/npz.hpp"
+#include "yaml/files/octave_text.hpp"
 #include "yaml/files/text_file.hpp"
 #include "yaml/files/text_matrix.hpp"
 
 namespace rightmost::detail {
-namespace {
 
-bool is_named_like_matlab(const std::filesystem::path& path) {
-  return path.extension() == ".mat" || path.extension() == ".MAT";
+FileMatrix read_matrix_file(const FileReference& reference, std::vector<std::string>& warnings) {
+  if (is_matlab_file(reference.path))
+    return {read_mat_file(reference.path.string(), reference.part, reference.place)};
+  return read_matrix_bytes(read_file(reference.path, reference.place), reference, warnings);
 }
 
-/// `save -ascii` writes text under the same extension. Version 4 has no mark but its zero bytes.
-bool is_matlab_file(const std::filesystem::path& path, bool has_variable) {
-  std::error_code error;
-  if (!std::filesystem::is_regular_file(path, error)) return false;
-  std::array<char, 8> bytes{};
-  std::ifstream file(path, std::ios::binary);
-  if (!file) return false;
-  file.read(bytes.data(), bytes.size());
-  const std::string_view start(bytes.data(), file.gcount());
-  return has_variable ||
-         (is_named_like_matlab(path) &&
-          (start.starts_with("MATLAB ") || start.find('\0') != std::string_view::npos));
-}
+FileMatrix read_matrix_bytes(std::string bytes, const FileReference& reference,
+                             std::vector<std::string>& warnings) {
+  const std::string name = reference.path.string();
+  const auto selected = [&](const SavedValue& contents) {
+    return FileMatrix{select_matrix(contents, name, reference.part, reference.place)};
+  };
+  DataFile file(std::move(bytes), reference);
+  if (file.archive() != nullptr && is_npz(*file.archive()))
+    return selected(open_npz(*file.archive()));
+  if (file.bytes().starts_with(kNpyMagic)) return selected(open_npy(std::move(file.bytes()), name));
 
-}  // namespace
-
-FileReference::FileReference(const std::string& text) : file(text) {
-  const std::size_t colon = text.rfind(':');
-  if (colon == std::string::npos || !is_named_like_matlab(text.substr(0, colon))) return;
-  file = text.substr(0, colon);
-  variable = text.substr(colon + 1);
-}
-
-StoredMatrix read_matrix_file(const std::filesystem::path& folder, const FileReference& reference,
-                              const std::string& place) {
-  const std::filesystem::path path = folder / reference.file;
-  return is_matlab_file(path, !reference.variable.empty())
-             ? read_mat_file(path, reference.variable, place)
-             : read_matrix_bytes(read_file(path, place), path);
-}
-
-StoredMatrix read_matrix_bytes(std::string bytes, const std::filesystem::path& path) {
-  const std::string name = path.string();
-  if (bytes.starts_with(kNpyMagic)) return read_npy(bytes, name);
-  const std::string text = decode_text(std::move(bytes), name);
-  const LineReader lines(name, text);
+  const LineReader lines = file.lines(warnings);
+  if (lines.is_sheet()) return read_text_matrix(lines, warnings);
   // Without its banner, a list of entries could pass for a matrix of three columns.
-  return has_matrix_market_banner(lines) || path.extension() == ".mtx" ? read_matrix_market(lines)
-                                                                       : read_text_matrix(lines);
+  const bool is_market = has_matrix_market_banner(lines) || lowercase(name).ends_with(".mtx") ||
+                         lowercase(name).ends_with(".mtx.gz");
+  if (!is_market && is_octave_text(lines)) return selected(open_octave_text(lines));
+  file.expect_no_part();
+  return is_market ? FileMatrix{read_matrix_market(lines)} : read_text_matrix(lines, warnings);
 }
 
 }  // namespace rightmost::detail

@@ -1,25 +1,18 @@
 #pragma once
 
-#include <filesystem>
 #include <string>
+#include <vector>
 
+#include "yaml/files/data_file.hpp"
 #include "yaml/files/stored_matrix.hpp"
 
 namespace rightmost::detail {
 
-/// A file name as a study gives it: "a.mtx", or "plant.mat:A0" with a variable.
-struct FileReference {
-  explicit FileReference(const std::string& text);
+/// Reads a matrix in any of the formats. The warnings are added even if it then throws.
+FileMatrix read_matrix_file(const FileReference& reference, std::vector<std::string>& warnings);
 
-  std::filesystem::path file;
-  std::string variable;
-};
-
-/// Reads a matrix in any of the formats. `place` is where the file is named.
-StoredMatrix read_matrix_file(const std::filesystem::path& folder, const FileReference& reference,
-                              const std::string& place);
-
-/// The same for the bytes of a file that is not MATLAB's. The contents decide the format.
-StoredMatrix read_matrix_bytes(std::string bytes, const std::filesystem::path& path);
+/// The same for the bytes of a file that is not in a binary format of MATLAB.
+FileMatrix read_matrix_bytes(std::string bytes, const FileReference& reference,
+                             std::vector<std::string>& warnings);
 
 }  // namespace rightmost::detail

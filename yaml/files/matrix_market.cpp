@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cctype>
 
 #include "models/limits.hpp"
 #include "models/wording.hpp"
@@ -12,20 +11,13 @@
 namespace rightmost::detail {
 namespace {
 
-std::string lowered(std::string_view word) {
-  std::string text(word);
-  std::transform(text.begin(), text.end(), text.begin(),
-                 [](unsigned char c) { return std::tolower(c); });
-  return text;
-}
-
 /// Skips what a user may have put above it. On failure the reader stays where it was.
 bool move_to_banner(LineReader& lines) {
   constexpr int kLinesSearched = 20;
   LineReader ahead = lines;
   for (int i = 0; i < kLinesSearched && ahead.next(); ++i) {
     const std::string_view line = trimmed(ahead.line());
-    if (!line.starts_with('%') || lowered(trimmed(line, "% ").substr(0, 12)) != "matrixmarket")
+    if (!line.starts_with('%') || lowercase(trimmed(line, "% ").substr(0, 12)) != "matrixmarket")
       continue;
     lines = ahead;
     return true;
@@ -42,12 +34,14 @@ class MatrixMarketReader {
     if (!next_data()) lines_.fail(lines_.line(), "the line with the size is missing");
     expect_words(coordinate_ ? 3 : 2,
                  coordinate_ ? "rows, columns and entries" : "rows and columns");
-    matrix_.rows = static_cast<int>(whole(words_[0], 1, kMostStates, "the number of rows"));
-    matrix_.columns = static_cast<int>(whole(words_[1], 1, kMostStates, "the number of columns"));
+    matrix_.rows =
+        static_cast<int>(lines_.whole_number(words_[0], 1, kMostStates, "the number of rows"));
+    matrix_.columns =
+        static_cast<int>(lines_.whole_number(words_[1], 1, kMostStates, "the number of columns"));
     if (mirror_ != 0 && matrix_.rows != matrix_.columns)
       lines_.fail(words_[0], "a symmetric matrix must be square");
     if (coordinate_) {
-      read_coordinates(whole(words_[2], 0, kMostEntries, "the number of entries"));
+      read_coordinates(lines_.whole_number(words_[2], 0, kMostEntries, "the number of entries"));
     } else {
       read_array();
     }
@@ -73,7 +67,7 @@ class MatrixMarketReader {
     return false;
   }
 
-  [[nodiscard]] std::string lower(std::size_t word) const { return lowered(words_[word]); }
+  [[nodiscard]] std::string lower(std::size_t word) const { return lowercase(words_[word]); }
 
   void read_banner() {
     if (move_to_banner(lines_)) split();
@@ -86,7 +80,8 @@ class MatrixMarketReader {
     if (!coordinate_ && lower(2) != "array")
       lines_.fail(words_[2], "the format must be coordinate or array");
     pattern_ = lower(3) == "pattern" && coordinate_;
-    if (!pattern_ && lower(3) != "real" && lower(3) != "double" && lower(3) != "integer") {
+    if (!pattern_ && lower(3) != "real" && lower(3) != "double" && lower(3) != "integer" &&
+        lower(3) != "unsigned-integer") {
       lines_.fail(words_[3], fmt::format("the entries must be real, not {}", excerpt(words_[3])));
     }
     if (lower(4) == "symmetric" || lower(4) == "hermitian") {
@@ -104,17 +99,6 @@ class MatrixMarketReader {
                 fmt::format("expected {} on this line", what));
   }
 
-  [[nodiscard]] Index whole(std::string_view word, Index least, Index most,
-                            std::string_view what) const {
-    const double value = lines_.number(word);
-    if (value != std::floor(value) || value < static_cast<double>(least) ||
-        value > static_cast<double>(most)) {
-      lines_.fail(word, fmt::format("{} must be a whole number from {} to {}, not {}", what, least,
-                                    most, excerpt(word)));
-    }
-    return static_cast<Index>(value);
-  }
-
   void add(int row, int column, double value) {
     matrix_.entries.push_back({row, column, value});
     if (mirror_ != 0 && row != column) matrix_.entries.push_back({column, row, mirror_ * value});
@@ -130,8 +114,10 @@ class MatrixMarketReader {
                     fmt::format("the file ends after {} of {} entries", read, count));
       expect_words(pattern_ ? 2 : 3,
                    pattern_ ? "a row and a column" : "a row, a column and a value");
-      const auto row = static_cast<int>(whole(words_[0], 1, matrix_.rows, "the row") - 1);
-      const auto column = static_cast<int>(whole(words_[1], 1, matrix_.columns, "the column") - 1);
+      const auto row =
+          static_cast<int>(lines_.whole_number(words_[0], 1, matrix_.rows, "the row") - 1);
+      const auto column =
+          static_cast<int>(lines_.whole_number(words_[1], 1, matrix_.columns, "the column") - 1);
       const double value = pattern_ ? 1 : lines_.number(words_[2]);
       above = above || row < column;
       below = below || row > column;

@@ -3,6 +3,9 @@
 #include <fmt/core.h>
 
 #include <charconv>
+#include <memory>
+#include <optional>
+#include <utility>
 
 #include "models/wording.hpp"
 #include "rightmost/error.hpp"
@@ -17,23 +20,24 @@ class NpyHeader {
  public:
   NpyHeader(std::string_view text, const std::string& name) : text_(text), name_(&name) {}
 
-  [[nodiscard]] NumberType type() const {
+  [[nodiscard]] std::string_view type_code() const {
+    return trimmed(value_of("descr", ",}"), " '\"");
+  }
+
+  [[nodiscard]] std::optional<NumberType> type() const {
     using Kind = NumberType::Kind;
-    const std::string_view descr = trimmed(value_of("descr", ",}"), " '\"");
+    const std::string_view descr = type_code();
     if (descr.size() == 3 && std::string_view("<>|").find(descr[0]) != std::string_view::npos) {
       const std::string_view code = descr.substr(1);
       const auto bytes = static_cast<std::size_t>(code[1] - '0');
       const bool whole_word = bytes == 1 || bytes == 2 || bytes == 4 || bytes == 8;
       const bool big_endian = descr[0] == '>';
-      if (code == "f4" || code == "f8") return {Kind::real, bytes, big_endian};
-      if (code[0] == 'i' && whole_word) return {Kind::signed_integer, bytes, big_endian};
+      if (code == "f4" || code == "f8") return NumberType{Kind::real, bytes, big_endian};
+      if (code[0] == 'i' && whole_word) return NumberType{Kind::signed_integer, bytes, big_endian};
       if ((code[0] == 'u' && whole_word) || code == "b1")
-        return {Kind::unsigned_integer, bytes, big_endian};
+        return NumberType{Kind::unsigned_integer, bytes, big_endian};
     }
-    throw InputError(*name_, descr.find('c') == 1
-                                 ? "the array is complex, and a matrix must be real"
-                                 : fmt::format("the array has the type '{}'; save it as float64",
-                                               excerpt(descr)));
+    return std::nullopt;
   }
 
   [[nodiscard]] bool by_columns() const {
@@ -42,20 +46,16 @@ class NpyHeader {
     return order == "True";
   }
 
-  [[nodiscard]] StoredMatrix blank() const {
-    std::vector<double> lengths;
+  [[nodiscard]] SavedValue::Shape shape() const {
+    SavedValue::Shape lengths;
     for (std::string_view rest = trimmed(value_of("shape", ")"), "( ,"); !rest.empty();) {
       std::size_t length = 0;
       const auto [end, error] = std::from_chars(rest.data(), rest.data() + rest.size(), length);
       if (error != std::errc()) damaged();
-      lengths.push_back(static_cast<double>(length));
+      lengths.push_back(length);
       rest = trimmed(rest.substr(end - rest.data()), "L ,");
     }
-    if (lengths.size() > 2)
-      throw InputError(
-          *name_, fmt::format("the array has {} dimensions, and a matrix has two", lengths.size()));
-    lengths.resize(2, 1);
-    return blank_matrix(lengths[0], lengths[1], *name_);
+    return lengths;
   }
 
  private:
@@ -74,9 +74,23 @@ class NpyHeader {
   const std::string* name_;
 };
 
+SavedValue unusable_array(std::string_view code) {
+  if (code.find('c') == 1) return SavedValue::complex();
+  if (code.find('O') == 1) {
+    return SavedValue::unusable(
+        "the array holds pickled Python objects; save numbers as float64, and a sparse matrix with "
+        "scipy.sparse.save_npz");
+  }
+  return SavedValue::unusable(
+      fmt::format("the array has the type '{}'; save it as float64", excerpt(code)));
+}
+
 }  // namespace
 
-StoredMatrix read_npy(std::string_view bytes, const std::string& name) {
+SavedValue open_npy(std::string contents, const std::string& name) {
+  const auto owner = std::make_shared<const std::string>(std::move(contents));
+  std::string_view bytes = *owner;
+  if (!bytes.starts_with(kNpyMagic)) throw InputError(name, kDamaged);
   const auto take = [&](double count) {
     if (count > static_cast<double>(bytes.size())) throw InputError(name, "the file is truncated");
     const std::string_view taken = bytes.substr(0, static_cast<std::size_t>(count));
@@ -91,14 +105,19 @@ StoredMatrix read_npy(std::string_view bytes, const std::string& name) {
   const NpyHeader header(take(length.value(take(static_cast<double>(length.bytes)).data(), 0)),
                          name);
 
-  const NumberType type = header.type();
-  StoredMatrix matrix = header.blank();
+  const std::optional<NumberType> type = header.type();
+  if (!type) return unusable_array(header.type_code());
   const std::string_view numbers =
-      take(static_cast<double>(type.bytes) * matrix.rows * matrix.columns);
+      take(static_cast<double>(type->bytes) * count_elements(header.shape()));
   if (!bytes.empty())
     throw InputError(name, "the file goes on after the array; it may hold several");
-  add_dense_entries(matrix, numbers.data(), type, header.by_columns(), name);
-  return matrix;
+  SavedValue array = SavedValue::array(
+      header.shape(), [owner, numbers, type = *type](const SavedValue::Sink& sink) {
+        for (std::size_t i = 0; i < numbers.size() / type.bytes; ++i)
+          sink(i, type.value(numbers.data(), i));
+      });
+  array.last_index_fastest = !header.by_columns();
+  return array;
 }
 
 }  // namespace rightmost::detail

@@ -3,13 +3,13 @@
 #include <string>
 #include <string_view>
 
-#include "yaml/files/stored_matrix.hpp"
+#include "yaml/files/saved_value.hpp"
 
 namespace rightmost::detail {
 
 inline constexpr std::string_view kNpyMagic = "\x93NUMPY";
 
-/// Reads a real NumPy array of up to two dimensions; one dimension gives a column.
-StoredMatrix read_npy(std::string_view bytes, const std::string& name);
+/// A NumPy array; one dimension gives a column.
+SavedValue open_npy(std::string contents, const std::string& name);
 
 }  // namespace rightmost::detail

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <string>
 #include <vector>
 
 #include "models/sparse_matrix.hpp"
@@ -11,6 +12,17 @@ struct StoredMatrix {
   int rows = 0;
   int columns = 0;
   std::vector<SparseMatrix::Entry> entries;
+};
+
+/// A matrix, and how its file was understood.
+struct FileMatrix {
+  StoredMatrix matrix;
+  /// The lines that it came from, for delimited text.
+  std::string origin = {};
+  /// Warnings that the first row or column may be no data. They are needless where the model
+  /// dictates how many there are.
+  std::string if_rows_are_free = {};
+  std::string if_columns_are_free = {};
 };
 
 }  // namespace rightmost::detail

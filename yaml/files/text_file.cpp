@@ -70,6 +70,42 @@ void replace_all(std::string& text, std::string_view from, std::string_view to) 
   text = result.append(text, done);
 }
 
+/// Names what the file is, if it has a well-known mark.
+void refuse_binary_formats(std::string_view bytes, const std::string& name) {
+  struct Format {
+    std::string_view mark;
+    const char* cause;
+    std::size_t offset = 0;
+  };
+  constexpr const char* kPacked = "the file is compressed; unpack it first";
+  constexpr const char* kPickle = "this is a Python pickle; use numpy.save";
+  constexpr std::array<Format, 15> kFormats{{
+      {"\x1F\x8B", kPacked},
+      {"1AY&SY", kPacked, 4},
+      {"\xFD\x37zXZ", kPacked},
+      {"\x28\xB5\x2F\xFD", kPacked},
+      {"7z\xBC\xAF", kPacked},
+      {"PK\x03\x04", "this is a zip archive, not text"},
+      {"ustar", "this is a tar archive; unpack it first", 257},
+      {"\xD0\xCF\x11\xE0",
+       "this is an .xls workbook, or one with a password; save it as a plain .xlsx or CSV"},
+      {"\x89HDF", "this is HDF5, but no MATLAB file; save it with -v7, or with numpy.save"},
+      {"Octave-1-", "this is Octave's own binary format; use save -v7 or save -text"},
+      {"MAT-file",
+       "this is a MATLAB file, which is read as a matrix only, and not through gzip or a pipe", 11},
+      {"\x93NUMPY", "this is a NumPy array, which is read as a matrix only"},
+      {"PAR1\x15", "this is a Parquet file; save it as CSV"},
+      {"\x80\x04\x95", kPickle},
+      {"\x80\x05\x95", kPickle},
+  }};
+  for (const auto& [mark, cause, offset] : kFormats) {
+    // Further in, a text may have the same letters, but it has no zero byte.
+    if (bytes.size() > offset && bytes.substr(offset).starts_with(mark) &&
+        (offset <= 4 || bytes.find('\0') != std::string_view::npos))
+      throw InputError(name, cause);
+  }
+}
+
 }  // namespace
 
 std::string read_file(const std::filesystem::path& path, const std::string& place,
@@ -102,10 +138,7 @@ std::string read_file(const std::filesystem::path& path, const std::string& plac
 }
 
 std::string decode_text(std::string bytes, const std::string& name) {
-  if (bytes.starts_with("\x1F\x8B"))
-    throw InputError(name, "the file is compressed; unpack it first");
-  if (bytes.starts_with("PK\x03\x04"))
-    throw InputError(name, "this is a zip archive, such as .xlsx or .npz; save it as CSV or .npy");
+  refuse_binary_formats(bytes, name);
   std::string text = decoded(std::move(bytes));
   if (text.find('\0') != std::string::npos) throw InputError(name, "this is not a text file");
   if (text.ends_with('\x1A')) text.pop_back();
@@ -125,6 +158,23 @@ std::string plain_text(std::string text) {
 std::string_view trimmed(std::string_view text, std::string_view unwanted) {
   text.remove_prefix(std::min(text.find_first_not_of(unwanted), text.size()));
   return text.substr(0, text.find_last_not_of(unwanted) + 1);
+}
+
+std::string lowercase(std::string_view text) {
+  std::string lower(text);
+  for (char& letter : lower) {
+    if (letter >= 'A' && letter <= 'Z') letter = static_cast<char>(letter - 'A' + 'a');
+  }
+  return lower;
+}
+
+std::vector<std::string_view> words_of(std::string_view line, std::string_view blanks) {
+  std::vector<std::string_view> words;
+  for (line = trimmed(line, blanks); !line.empty(); line = trimmed(line, blanks)) {
+    words.push_back(line.substr(0, line.find_first_of(blanks)));
+    line.remove_prefix(words.back().size());
+  }
+  return words;
 }
 
 }  // namespace rightmost::detail

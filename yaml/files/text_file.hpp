@@ -5,6 +5,7 @@
 #include <limits>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace rightmost::detail {
 
@@ -20,5 +21,11 @@ std::string decode_text(std::string bytes, const std::string& name);
 std::string plain_text(std::string text);
 
 std::string_view trimmed(std::string_view text, std::string_view unwanted = " \t");
+
+/// Of the letters A to Z.
+std::string lowercase(std::string_view text);
+
+/// What stands between blanks.
+std::vector<std::string_view> words_of(std::string_view line, std::string_view blanks = " \t");
 
 }  // namespace rightmost::detail

@@ -3,29 +3,12 @@
 #include <fmt/core.h>
 
 #include "models/limits.hpp"
-#include "models/wording.hpp"
+#include "yaml/files/row_labels.hpp"
 #include "yaml/files/table.hpp"
 #include "yaml/files/text_file.hpp"
 
 namespace rightmost::detail {
 namespace {
-
-/// Octave's own text format lists other things than rows for most types, and may hold several.
-void refuse_other_octave_types(LineReader lines) {
-  bool seen = false;
-  while (lines.next()) {
-    const std::string_view comment = comment_in(lines.line()).value_or("");
-    if (!comment.starts_with("type: ")) continue;
-    if (seen || (comment != "type: matrix" && comment != "type: scalar")) {
-      lines.fail(
-          comment,
-          fmt::format("Octave's text format is read for one full real matrix, and this is {} '{}'; "
-                      "use save -v7",
-                      seen ? "a second variable, of" : "of", excerpt(comment)));
-    }
-    seen = true;
-  }
-}
 
 /// These would pass for titles.
 void refuse_matlab_display(const Table& table) {
@@ -44,19 +27,46 @@ void refuse_matlab_display(const Table& table) {
 /// pandas and R write the row labels first, under an empty corner.
 bool has_row_labels(const Table& table) {
   if (table.preamble().empty()) return false;
-  const Cells header = table.cells_of(table.preamble().back().line());
+  const Cells header = table.names_in(table.preamble().back().line());
   return header.size() > 1 && header.size() == table.width() && header[0].empty();
+}
+
+/// By default pandas numbers the columns in a first row, and the rows in a first column. Nothing
+/// in the file tells these from data.
+void note_numbering(Table table, FileMatrix& read) {
+  const int rows = read.matrix.rows;
+  table.next_row();
+  const std::string place = table.lines().place(table.row()[0]);
+  bool across = rows > 1 && table.preamble().empty();
+  for (std::size_t i = 0; across && i < table.row().size(); ++i)
+    across = table.row()[i] == std::to_string(i);
+  if (across) {
+    read.if_rows_are_free =
+        place +
+        ": the first row counts as data, but may be the header 0, 1, ... that pandas writes; if "
+        "so, save with header=False, and if not, put a line of column names above it";
+  }
+  bool down = rows > 1 && read.matrix.columns > 1;
+  for (int i = 0; down && i < rows; ++i, table.next_row())
+    down = table.row()[0] == std::to_string(i);
+  if (down) {
+    read.if_columns_are_free =
+        place +
+        ": the first column counts as data, but may be the index 0, 1, ... that pandas writes; if "
+        "so, save with index=False, and if not, write 0.0 for its 0";
+  }
 }
 
 }  // namespace
 
-StoredMatrix read_text_matrix(const LineReader& lines) {
-  refuse_other_octave_types(lines);
-  Table table(lines);
-  refuse_matlab_display(table);
-  const std::size_t first = has_row_labels(table) ? 1 : 0;
-  StoredMatrix matrix;
-  std::size_t width = first == 0 ? 0 : table.width();
+FileMatrix read_text_matrix(const LineReader& lines, std::vector<std::string>& warnings) {
+  const Table whole(lines, warnings);
+  refuse_matlab_display(whole);
+  const std::size_t first = has_row_labels(whole) ? 1 : 0;
+  FileMatrix read;
+  StoredMatrix& matrix = read.matrix;
+  std::size_t width = first == 0 ? 0 : whole.width();
+  Table table = whole;
   for (; table.next_row(); ++matrix.rows) {
     if (width == 0) width = table.row().size();
     table.expect_cells(width, "the first");
@@ -70,7 +80,15 @@ StoredMatrix read_text_matrix(const LineReader& lines) {
   }
   if (matrix.rows == 0) table.lines().fail(table.lines().line(), "the file has no row of numbers");
   matrix.columns = static_cast<int>(width - first);
-  return matrix;
+  read.origin = whole.extent();
+  if (first == 0) {
+    note_numbering(whole, read);
+  } else {
+    read.origin += ", without the labels in the first column";
+    warn_of_odd_labels(whole, warnings);
+    warn_of_totals(whole, {0}, {}, warnings);
+  }
+  return read;
 }
 
 }  // namespace rightmost::detail
