@@ -54,7 +54,7 @@ def test_failed_points_give_status_1_and_all_rows():
 @pytest.mark.parametrize(
     ("words", "message"),
     [
-        ([], "Usage"),
+        ([], "rightmost [OPTIONS] [SUBCOMMAND]"),
         (["map"], "study is required"),
         (["map", "missing.yaml"], "cannot read 'missing.yaml'"),
         (["map", OSCILLATOR, "--frobnicate"], "--frobnicate"),
