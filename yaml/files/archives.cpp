@@ -63,12 +63,13 @@ std::string ZipArchive::read(const std::string& member) const {
       zip_fopen(archive_.get(), member.c_str(), 0), &zip_fclose);
   if (!file) refuse(zip_strerror(archive_.get()));
   std::string contents;
-  for (UnpackedBlock block;
-       const zip_int64_t count = zip_fread(file.get(), block.data(), block.size());) {
+  UnpackedBlock block;
+  while (true) {
+    const zip_int64_t count = zip_fread(file.get(), block.data(), block.size());
+    if (count == 0) return contents;
     if (count < 0) refuse(zip_file_strerror(file.get()));
     append_unpacked(contents, {block.data(), static_cast<std::size_t>(count)}, name_);
   }
-  return contents;
 }
 
 std::string without_gzip(std::string bytes, const std::string& name) {

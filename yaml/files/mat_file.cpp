@@ -181,10 +181,10 @@ bool is_matlab_file(const std::filesystem::path& path) {
   if (header_version(header) > 0 ||
       header.find("MAT-file") == std::string_view("MATLAB 5.0 ").size())
     return true;
-  // Version 4 starts with a word below 5000; text in UTF-16 has no two zero bytes in a row.
+  // Version 4 starts with a word below 5000; wide text with two zero bytes has the mark 0xFE.
   const std::string_view word = std::string_view(header).substr(0, 4);
   const std::string_view zeros("\0\0", 2);
-  return lowercase(path.extension().string()) == ".mat" && word.find("\xFE") == std::string::npos &&
+  return lowercase(path.extension().string()) == ".mat" && word.find('\xFE') == std::string::npos &&
          (word.starts_with(zeros) || word.ends_with(zeros));
 }
 
