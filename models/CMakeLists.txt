@@ -8,6 +8,8 @@ rightmost_add_layer(models
   expression.cpp
   expression_parser.cpp
   generator.cpp
+  interval.cpp
+  interval_functions.cpp
   limits.cpp
   model.cpp
   parameter_set.cpp
@@ -21,7 +23,8 @@ rightmost_add_layer(models
   tpetra/multi_vector.cpp
   tpetra/operator.cpp
   undefined_points.cpp
-  wording.cpp)
+  wording.cpp
+  written_model.cpp)
 target_link_libraries(rightmost_models
-  PUBLIC rightmost_dense fmt::fmt
-  PRIVATE rightmost_trilinos Boost::headers)
+  PUBLIC rightmost_dense fmt::fmt Boost::headers
+  PRIVATE rightmost_trilinos)

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "models/interval.hpp"
 #include "models/limits.hpp"
 
 namespace rightmost::detail {
@@ -23,6 +24,12 @@ double entries_of_product(const Gain& left, const Gain& right) {
     for (const auto& entry : term.matrix.entries) count += in_row[entry.column];
   }
   return count;
+}
+
+/// Whether the product of two numbers as written is their rounded product as written.
+bool is_exact_product(double a, double b) {
+  return std::abs(a) == 1 || std::abs(b) == 1 ||
+         ((as_written(a) * as_written(b)).is_point() && as_written(a * b).is_point());
 }
 
 enum class Role { state, negated_state, mass };
@@ -55,11 +62,16 @@ Gain operator*(const Gain& left, const Gain& right) {
                 false,
                 first.coefficient.constant() ? second.place : first.place,
                 first.delay.constant() >= 0.0 ? second.delay_place : first.delay_place};
+      term.is_correction = first.is_correction || second.is_correction;
+      bool exact = true;
       for (const auto& [row, inner, value] : first.matrix.entries) {
         for (auto [match, end] = by_row.equal_range(inner); match != end; ++match) {
           term.matrix.entries.push_back({row, match->second.column, value * match->second.value});
+          exact = exact && is_exact_product(value, match->second.value);
         }
       }
+      term.matrix_error =
+          (first.matrix_error + second.matrix_error) * kRoundUp + (exact ? 0 : 2 * kEpsilon);
       if (!term.matrix.entries.empty()) product.terms.push_back(std::move(term));
     }
   }

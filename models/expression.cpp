@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "models/hash.hpp"
+#include "models/interval_functions.hpp"
 
 namespace rightmost::detail {
 namespace {
@@ -19,40 +20,6 @@ using Op = Expression::Op;
 double sign_of(double x) { return x == 0 ? 0.0 : std::copysign(1.0, x); }
 
 // clang-format off
-double value_of(Op op, double x, double y) {
-  switch (op) {
-    case Op::add:      return x + y;
-    case Op::subtract: return x - y;
-    case Op::multiply: return x * y;
-    case Op::divide:   return x / y;
-    case Op::power:    return y == 2 ? x * x : std::pow(x, y);
-    case Op::min:      return std::isnan(y) ? y : std::min(x, y);
-    case Op::max:      return std::isnan(y) ? y : std::max(x, y);
-    case Op::atan2:    return std::atan2(x, y);
-    case Op::hypot:    return std::hypot(x, y);
-    case Op::negate:   return -x;
-    case Op::sin:      return std::sin(x);
-    case Op::cos:      return std::cos(x);
-    case Op::tan:      return std::tan(x);
-    case Op::asin:     return std::asin(x);
-    case Op::acos:     return std::acos(x);
-    case Op::atan:     return std::atan(x);
-    case Op::sinh:     return std::sinh(x);
-    case Op::cosh:     return std::cosh(x);
-    case Op::tanh:     return std::tanh(x);
-    case Op::exp:      return std::exp(x);
-    case Op::log:      return std::log(x);
-    case Op::log10:    return std::log10(x);
-    case Op::log2:     return std::log2(x);
-    case Op::sqrt:     return std::sqrt(x);
-    case Op::abs:      return std::abs(x);
-    case Op::sign:     return std::isnan(x) ? x : sign_of(x);
-    case Op::floor:    return std::floor(x);
-    case Op::ceil:     return std::ceil(x);
-    default:           return x;
-  }
-}
-
 /// The partial derivatives of `op` in x and y, given its value f.
 std::pair<double, double> partials_of(Op op, double x, double y, double f) {
   switch (op) {
@@ -88,6 +55,42 @@ std::pair<double, double> partials_of(Op op, double x, double y, double f) {
 
 }  // namespace
 
+// clang-format off
+double Expression::value_of(Op op, double x, double y) {
+  switch (op) {
+    case Op::add:      return x + y;
+    case Op::subtract: return x - y;
+    case Op::multiply: return x * y;
+    case Op::divide:   return x / y;
+    case Op::power:    return y == 2 ? x * x : std::pow(x, y);
+    case Op::min:      return std::isnan(y) ? y : std::min(x, y);
+    case Op::max:      return std::isnan(y) ? y : std::max(x, y);
+    case Op::atan2:    return std::atan2(x, y);
+    case Op::hypot:    return std::hypot(x, y);
+    case Op::negate:   return -x;
+    case Op::sin:      return std::sin(x);
+    case Op::cos:      return std::cos(x);
+    case Op::tan:      return std::tan(x);
+    case Op::asin:     return std::asin(x);
+    case Op::acos:     return std::acos(x);
+    case Op::atan:     return std::atan(x);
+    case Op::sinh:     return std::sinh(x);
+    case Op::cosh:     return std::cosh(x);
+    case Op::tanh:     return std::tanh(x);
+    case Op::exp:      return std::exp(x);
+    case Op::log:      return std::log(x);
+    case Op::log10:    return std::log10(x);
+    case Op::log2:     return std::log2(x);
+    case Op::sqrt:     return std::sqrt(x);
+    case Op::abs:      return std::abs(x);
+    case Op::sign:     return std::isnan(x) ? x : sign_of(x);
+    case Op::floor:    return std::floor(x);
+    case Op::ceil:     return std::ceil(x);
+    default:           return x;
+  }
+}
+// clang-format on
+
 Expression Expression::parameter(int index) {
   Expression result;
   result.program_[0] = {Op::parameter, index, 0.0, nullptr};
@@ -100,23 +103,82 @@ Expression Expression::callback(Callback function, int number) {
   return result;
 }
 
+Expression Expression::pi() {
+  return leaf({Op::constant, 0, std::numbers::pi, nullptr, kEpsilon * std::numbers::pi});
+}
+
+Expression Expression::leaf(const Instruction& step) {
+  Expression result;
+  result.program_[0] = step;
+  result.program_[0].radius = 0;
+  if (step.radius != 0) result.written_ = {step};
+  return result;
+}
+
+Expression Expression::folded(double value, std::vector<Instruction> written) {
+  // Constants that are defined by each other can double in length at each step.
+  constexpr std::size_t kLongestKept = 64;
+  Expression result(value);
+  result.written_ = std::move(written);
+  const Interval range = range_of(result, {});
+  if (range.is_point() && range.low == value && as_written(value).is_point()) {
+    result.written_.clear();
+  } else if (result.written_.size() > kLongestKept) {
+    const double radius = std::max({range.high - value, value - range.low, kUnderflow});
+    result.written_ = {{Op::constant, 0, value, nullptr, radius * kRoundUp}};
+  }
+  return result;
+}
+
 Expression Expression::apply(Op op, Expression operand) {
-  if (const auto x = operand.constant()) return Expression(value_of(op, *x, 0));
-  operand.program_.push_back({op, 0, 0.0, nullptr});
+  const Instruction step{op, 0, 0.0, nullptr};
+  if (const auto x = operand.constant()) {
+    if (op == Op::negate && operand.is_as_written()) return Expression(-*x);
+    std::vector<Instruction> written = operand.written_program();
+    written.push_back(step);
+    return folded(value_of(op, *x, 0), std::move(written));
+  }
+  operand.program_.push_back(step);
+  if (!operand.is_as_written()) operand.written_.push_back(step);
   return operand;
 }
 
 Expression Expression::apply(Op op, Expression left, const Expression& right) {
+  const Instruction step{op, 0, 0.0, nullptr};
   const auto x = left.constant();
   const auto y = right.constant();
-  if (x && y) return Expression(value_of(op, *x, *y));
-  if (op == Op::multiply && x == 1.0) return right;
-  if (op == Op::multiply && y == 1.0) return left;
-  left.depth_ = std::max(left.depth_, right.depth_ + 1);
-  if (left.depth_ > kMaxDepth) throw std::length_error("the expression is nested too deeply");
-  left.program_.insert(left.program_.end(), right.program_.begin(), right.program_.end());
-  left.program_.push_back({op, 0, 0.0, nullptr});
+  if (op == Op::multiply && x == 1.0 && left.is_as_written()) return right;
+  if (op == Op::multiply && y == 1.0 && right.is_as_written()) return left;
+
+  std::vector<Instruction> written;
+  if ((x && y) || !left.is_as_written() || !right.is_as_written()) {
+    written = left.is_as_written() ? left.program_ : std::move(left.written_);
+    written.insert(written.end(), right.written_program().begin(), right.written_program().end());
+    written.push_back(step);
+  }
+  if (x && y) return folded(value_of(op, *x, *y), std::move(written));
+  if (op == Op::multiply && x == 1.0) {
+    left = right;
+  } else if (op != Op::multiply || y != 1.0) {
+    left.depth_ = std::max(left.depth_, right.depth_ + 1);
+    if (left.depth_ > kMaxDepth) throw std::length_error("the expression is nested too deeply");
+    left.program_.insert(left.program_.end(), right.program_.begin(), right.program_.end());
+    left.program_.push_back(step);
+  }
+  left.written_ = std::move(written);
   return left;
+}
+
+Expression Expression::written() const {
+  Expression result;
+  result.program_ = written_program();
+  return result;
+}
+
+Expression Expression::standing_for(const Expression& meant) const {
+  Expression result = *this;
+  result.written_ = meant.written_program();
+  return result;
 }
 
 double Expression::operator()(std::span<const double> parameters) const {
@@ -234,7 +296,8 @@ std::uint64_t Expression::hash() const {
 
 bool Expression::operator<(const Expression& other) const {
   const auto key = [](const Instruction& step) {
-    return std::tuple(step.op, step.index, std::bit_cast<std::uint64_t>(step.value + 0.0));
+    return std::tuple(step.op, step.index, std::bit_cast<std::uint64_t>(step.value + 0.0),
+                      step.radius);
   };
   return std::lexicographical_compare(
       program_.begin(), program_.end(), other.program_.begin(), other.program_.end(),

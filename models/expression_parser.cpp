@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <array>
 #include <charconv>
-#include <numbers>
 #include <utility>
 #include <vector>
 
@@ -176,7 +175,7 @@ class Parser {
     const std::string_view word = text_.substr(start, position_ - start);
     if (peek() == '(' && kFunctions.contains(word)) return call(word, start);
     if (const auto symbol = symbols_.find(word); symbol != symbols_.end()) return symbol->second;
-    if (word == "pi") return Expression(std::numbers::pi);
+    if (word == "pi") return Expression::pi();
     throw SyntaxError(start, why_unknown(word));
   }
 

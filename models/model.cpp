@@ -30,6 +30,13 @@ void Model::add_identity_mass() {
                    place, place});
 }
 
+void Model::set_corrections_apart() {
+  const auto first = std::stable_partition(terms.begin(), terms.end(),
+                                           [](const Term& term) { return !term.is_correction; });
+  std::move(first, terms.end(), std::back_inserter(corrections));
+  terms.erase(first, terms.end());
+}
+
 bool Model::has_identity_mass() const {
   SparseMatrix difference = SparseMatrix::identity(size, stored_rows());
   for (const Term& term : terms) {

@@ -24,9 +24,19 @@ struct Term {
   /// Where the user wrote the coefficient and the delay, for messages.
   std::string place;
   std::string delay_place;
+  /// The relative error of the entries, where they are rounded products.
+  double matrix_error = 0;
+  /// Whether it is the difference between entries as written and as rounded in another term.
+  bool is_correction = false;
 
   /// The scalar that multiplies `matrix` at these parameter values and this s.
   [[nodiscard]] Complex weight(std::span<const double> values, Complex s) const;
+};
+
+/// A root that is known beforehand. One with an imaginary part stands for its conjugate too.
+struct KnownRoot {
+  Expression real;
+  Expression imag = {};
 };
 
 enum class ModelKind { delay, quasipolynomial, matrix };
@@ -40,11 +50,17 @@ struct Model {
   std::string place;
   /// Set if the matrices hold only this rank's rows.
   std::optional<RowRange> own_rows = std::nullopt;
+  /// What must be added to `terms` to give the model as written. Only bounds take note of it.
+  std::vector<Term> corrections = {};
+  /// Roots of T that the model as written does not have, once for each copy. Rewriting adds them.
+  std::vector<KnownRoot> added_roots = {};
 
   [[nodiscard]] RowRange stored_rows() const { return own_rows.value_or(RowRange{0, size}); }
   /// The same model with no terms.
-  [[nodiscard]] Model blank() const { return {kind, size, {}, place, own_rows}; }
+  [[nodiscard]] Model blank() const { return {kind, size, {}, place, own_rows, {}, added_roots}; }
   void add_identity_mass();
+  /// Moves the corrections among `terms` to their own list.
+  void set_corrections_apart();
   /// Whether the terms with s in front are just -s I.
   [[nodiscard]] bool has_identity_mass() const;
   [[nodiscard]] bool has_delayed_derivative() const;

@@ -2,12 +2,14 @@
 
 #include <algorithm>
 
+#include "models/interval_functions.hpp"
+
 namespace rightmost::detail {
 
 Model companion_model(const std::vector<Monomial>& monomials, const std::string& place) {
   int degree = 1;
   for (const Monomial& monomial : monomials) {
-    if (!monomial.coefficient.is_zero()) degree = std::max(degree, monomial.power);
+    if (!is_exactly_zero(monomial.coefficient)) degree = std::max(degree, monomial.power);
   }
   Term shift{{degree, {}}, Expression(1), Expression(), false, place, place};
   Term mass{{degree, {}}, Expression(-1), Expression(), true, place, place};

@@ -38,7 +38,8 @@ Model assemble(const Model& whole, int size, const Fingerprint& entries) {
                              term.delay,
                              term.derivative,
                              term.place,
-                             term.delay_place});
+                             term.delay_place,
+                             term.matrix_error});
       current = number;
     }
     block.terms.back().matrix.entries.push_back({row, column, value});

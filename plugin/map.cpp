@@ -2,18 +2,55 @@
 
 #include <fmt/format.h>
 
+#include <array>
 #include <iterator>
 #include <ostream>
 
 #include "plugin/access.hpp"
 #include "plugin/storage/stored_files.hpp"
 #include "rightmost/error.hpp"
+#include "solvers/certificate/verdict.hpp"
 
 namespace rightmost {
+namespace {
+
+void write_rows(const Map& map, bool with_bounds, std::ostream& stream) {
+  const detail::ParameterSet& parameters = detail::Access::data(map).parameters;
+  constexpr std::size_t kBufferBytes = 1U << 16U;
+  fmt::memory_buffer buffer;
+  const auto out = fmt::appender(buffer);
+  const auto flush = [&] {
+    stream.write(buffer.data(), static_cast<std::streamsize>(buffer.size()));
+    buffer.clear();
+  };
+  for (const std::string& name : map.parameter_names()) fmt::format_to(out, "{},", name);
+  fmt::format_to(out, "real,imag,residual,status{}\n", with_bounds ? ",lower,upper" : "");
+  const std::vector<int> varying = parameters.varying();
+  std::vector<double> values;
+  for (detail::Index point = 0; point < std::ssize(map.points()) && stream; ++point) {
+    parameters.values_at(point, values);
+    for (const int parameter : varying) fmt::format_to(out, "{},", values[parameter]);
+    const auto& [real, imag, residual, status] = map.points()[point];
+    // Adding 0 turns -0 into 0.
+    fmt::format_to(out, "{},{},{},{}", real + 0.0, imag + 0.0, residual, to_string(status));
+    const auto [lower, upper] = map.bounds()[point];
+    if (with_bounds) fmt::format_to(out, ",{},{}", lower + 0.0, upper + 0.0);
+    buffer.push_back('\n');
+    if (buffer.size() >= kBufferBytes) flush();
+  }
+  flush();
+}
+
+}  // namespace
 
 const char* to_string(Status status) {
   if (status == Status::verified) return "verified";
   return status == Status::converged ? "converged" : "failed";
+}
+
+const char* to_string(Verdict verdict) {
+  constexpr std::array kNames{"stable", "unstable", "marginal", "undecided"};
+  return kNames[static_cast<std::size_t>(verdict)];
 }
 
 Subspace Subspace::load(const std::filesystem::path& path) {
@@ -30,8 +67,14 @@ std::int64_t Subspace::dimension() const {
 
 const std::vector<std::string>& Map::parameter_names() const { return data_->varying_names; }
 const std::vector<PointResult>& Map::points() const { return data_->state.points; }
+const std::vector<Bounds>& Map::bounds() const { return data_->state.bounds; }
 const Summary& Map::summary() const { return data_->state.summary; }
 std::optional<Subspace> Map::subspace() const { return data_->subspace; }
+
+Verdict Map::verdict(std::int64_t point) const {
+  detail::check_point(data_->parameters, point);
+  return detail::verdict_of(points()[point].status, bounds()[point]);
+}
 
 std::vector<double> Map::parameters(std::int64_t point) const {
   detail::check_point(data_->parameters, point);
@@ -47,27 +90,7 @@ std::vector<std::int64_t> Map::shape() const {
   return lengths;
 }
 
-void Map::write_csv(std::ostream& stream) const {
-  constexpr std::size_t kBufferBytes = 1U << 16U;
-  fmt::memory_buffer buffer;
-  const auto out = fmt::appender(buffer);
-  const auto flush = [&] {
-    stream.write(buffer.data(), static_cast<std::streamsize>(buffer.size()));
-    buffer.clear();
-  };
-  for (const std::string& name : parameter_names()) fmt::format_to(out, "{},", name);
-  fmt::format_to(out, "real,imag,residual,status\n");
-  const std::vector<int> varying = data_->parameters.varying();
-  std::vector<double> values;
-  for (detail::Index point = 0; point < std::ssize(points()) && stream; ++point) {
-    data_->parameters.values_at(point, values);
-    for (const int parameter : varying) fmt::format_to(out, "{},", values[parameter]);
-    const auto& [real, imag, residual, status] = points()[point];
-    // Adding 0 turns -0 into 0.
-    fmt::format_to(out, "{},{},{},{}\n", real + 0.0, imag + 0.0, residual, to_string(status));
-    if (buffer.size() >= kBufferBytes) flush();
-  }
-  flush();
-}
+void Map::write_csv(std::ostream& stream) const { write_rows(*this, false, stream); }
+void Map::write_csv_with_bounds(std::ostream& stream) const { write_rows(*this, true, stream); }
 
 }  // namespace rightmost

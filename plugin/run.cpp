@@ -149,6 +149,7 @@ Description check(const Study& study) {
   parameters.hold_design();
   const detail::MapSolver solver(std::move(compiled.problem), {});
   description.method = name_of(solver.method());
+  description.plan = solver.describe_plan();
   if (!solver.why_undefined().empty()) description.notes.push_back(solver.why_undefined());
   return description;
 }

@@ -2,6 +2,18 @@ rightmost_add_layer(solvers
   all_roots.cpp
   blas_memory.cpp
   cancellation.cpp
+  certificate/abscissa.cpp
+  certificate/cell_counter.cpp
+  certificate/cell_sweep.cpp
+  certificate/certificate.cpp
+  certificate/closing_in.cpp
+  certificate/exclusion.cpp
+  certificate/point_forms.cpp
+  certificate/prepared_model.cpp
+  certificate/root_finder.cpp
+  certificate/root_list.cpp
+  certificate/subsystem_solver.cpp
+  certificate/verdict.cpp
   dense/band_matrix.cpp
   dense/lapack.cpp
   dense/low_rank.cpp
@@ -12,6 +24,22 @@ rightmost_add_layer(solvers
   design/sparse_sensitivity.cpp
   design/spectra.cpp
   detached_step.cpp
+  exact/exact_expansion.cpp
+  exact/exact_number.cpp
+  exact/long_summands.cpp
+  forms/band_form.cpp
+  forms/count.cpp
+  forms/delay_system.cpp
+  forms/determinant_plan.cpp
+  forms/expansion.cpp
+  forms/far_field.cpp
+  forms/matrix_enclosure.cpp
+  forms/matrix_form.cpp
+  forms/moduli.cpp
+  forms/scalar_enclosure.cpp
+  forms/scalar_form.cpp
+  forms/taylor_model.cpp
+  forms/uncertain_system.cpp
   linear/amesos2.cpp
   linear/approximate_inverses.cpp
   linear/belos.cpp
@@ -19,8 +47,9 @@ rightmost_add_layer(solvers
   linear/shifted_inverse.cpp
   map_solver.cpp
   methods/band_count.cpp
-  methods/choose_method.cpp
+  methods/dense_points.cpp
   methods/finding.cpp
+  methods/plan.cpp
   methods/pointwise.cpp
   methods/pra_variants.cpp
   methods/probe_points.cpp
@@ -28,7 +57,6 @@ rightmost_add_layer(solvers
   methods/spot_check.cpp
   methods/track.cpp
   parallel.cpp
-  pointwise/dense_points.cpp
   pointwise/extreme_eigenvalue.cpp
   pointwise/krylov_schur.cpp
   pointwise/local_solve.cpp
@@ -48,23 +76,14 @@ rightmost_add_layer(solvers
   pra/shift_invert_corrector.cpp
   pra/sweep.cpp
   pra/tensor_train.cpp
-  roots/band_form.cpp
   roots/cluster.cpp
   roots/collocation.cpp
-  roots/count.cpp
-  roots/delay_system.cpp
-  roots/determinant_plan.cpp
   roots/difference_equation.cpp
-  roots/expansion.cpp
-  roots/matrix_form.cpp
   roots/normal_form.cpp
   roots/null_vectors.cpp
-  roots/root_finder.cpp
   roots/root_search.cpp
   roots/root_set.cpp
-  roots/scalar_form.cpp
   roots/slow_modes.cpp
-  roots/subsystem_solver.cpp
   statistics.cpp
   threads.cpp
   trilinos_lock.cpp)

@@ -4,8 +4,8 @@
 
 #include "models/undefined_points.hpp"
 #include "rightmost/error.hpp"
+#include "solvers/certificate/root_list.hpp"
 #include "solvers/parallel.hpp"
-#include "solvers/roots/root_finder.hpp"
 
 namespace rightmost::detail {
 
@@ -14,16 +14,16 @@ std::vector<CharacteristicRoot> all_roots(const Problem& problem, Index point, d
     throw InputError("", "the line that roots are to lie right of must be finite");
   const ParameterSet single = problem.parameters.only(point);
   find_undefined_points(problem.model, single);
-  const PreparedModel model(bind_fixed(problem.model, single));
+  const PreparedModel model({single, problem.model, {}, problem.options});
   if (!model.is_countable()) {
     throw InputError(problem.model.place,
                      fmt::format("roots can be counted for up to {} coupled states, and this model "
                                  "has {}; a map gives its rightmost root",
-                                 PreparedModel::kLargestCountable, model.largest_subsystem()));
+                                 kLargestCountable, model.largest_subsystem()));
   }
   const BlasThreads serial(1);
   try {
-    return RootFinder(model, problem.options.tolerance).list_right_of(single.values_at(0), line);
+    return RootList(model, single.values_at(0)).right_of(line);
   } catch (const IllPosed& error) {
     throw InputError(problem.model.place, fmt::format("the model is ill-posed: {}", error.what()));
   }

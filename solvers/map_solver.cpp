@@ -2,13 +2,14 @@
 
 #include <fmt/core.h>
 
+#include <array>
 #include <chrono>
 
 #include "models/balancing.hpp"
 #include "models/undefined_points.hpp"
 #include "rightmost/error.hpp"
+#include "solvers/certificate/verdict.hpp"
 #include "solvers/methods/band_count.hpp"
-#include "solvers/methods/choose_method.hpp"
 #include "solvers/methods/pointwise.hpp"
 #include "solvers/methods/shared_space_method.hpp"
 #include "solvers/methods/track.hpp"
@@ -37,9 +38,13 @@ Problem bound(Problem problem, std::vector<double>& state_logs, std::string& why
   return problem;
 }
 
-std::unique_ptr<PreparedModel> prepare_roots(const Model& model) {
-  if (model.kind == ModelKind::matrix || model.own_rows) return nullptr;
-  return std::make_unique<PreparedModel>(model);
+std::unique_ptr<PreparedModel> prepare_roots(const Problem& problem) {
+  const Target::Kind target = problem.target.kind;
+  if (problem.model.own_rows || target == Target::Kind::dominant ||
+      target == Target::Kind::nearest ||
+      (problem.model.kind == ModelKind::matrix && problem.model.size > kLargestCountable))
+    return nullptr;
+  return std::make_unique<PreparedModel>(problem);
 }
 
 void explain_failures(const Problem& problem, const PreparedModel* roots, MapState& map) {
@@ -47,7 +52,7 @@ void explain_failures(const Problem& problem, const PreparedModel* roots, MapSta
     if (!map.has(point, kIllPosed) || problem.parameters.is_set_aside(point)) continue;
     map.summary.warnings.push_back(
         fmt::format("the model is ill-posed at {}: {}", problem.parameters.describe(point),
-                    why_ill_posed(*roots, problem.parameters.values_at(point))));
+                    why_unanswered(*roots, problem.parameters.values_at(point))));
     break;
   }
   for (Index point = 0; point < std::ssize(map.points); ++point) {
@@ -57,7 +62,7 @@ void explain_failures(const Problem& problem, const PreparedModel* roots, MapSta
     map.summary.warnings.push_back(fmt::format(
         "{}, first at {}",
         map.has(point, kCounted)
-            ? "the roots could not be counted or told apart in double precision"
+            ? "the roots could not be counted or told apart"
             : "the method did not converge, or the eigenvalue is too ill-conditioned to trust",
         problem.parameters.describe(point)));
     break;
@@ -67,17 +72,20 @@ void explain_failures(const Problem& problem, const PreparedModel* roots, MapSta
 }  // namespace
 
 MapSolver::MapSolver(Problem problem, const Communicator& ranks)
-    : problem_(bound(std::move(problem), state_logs_, why_undefined_)),
+    : roots_(prepare_roots(problem)),
+      problem_(bound(std::move(problem), state_logs_, why_undefined_)),
       ranks_(ranks),
-      roots_(prepare_roots(problem_.model)),
-      method_(choose_method(problem_, roots_.get())) {}
+      plan_(make_plan(problem_, roots_.get())) {}
+
+std::vector<std::string> MapSolver::describe_plan() const { return describe(plan_, roots_.get()); }
 
 MapSolver::~MapSolver() {
   if (sparse_) destroy_under_trilinos_lock(std::move(sparse_));
 }
 
 const PreparedModel* MapSolver::roots() const {
-  return roots_ && roots_->is_countable() ? roots_.get() : nullptr;
+  return roots_ && roots_->is_countable() && problem_.model.kind != ModelKind::matrix ? roots_.get()
+                                                                                      : nullptr;
 }
 
 Communicator MapSolver::row_ranks() const {
@@ -87,7 +95,7 @@ Communicator MapSolver::row_ranks() const {
 
 SharedSpaceMethod& MapSolver::sparse() {
   if (!sparse_)
-    sparse_ = std::make_unique<SharedSpaceMethod>(problem_, method_, roots(), row_ranks());
+    sparse_ = std::make_unique<SharedSpaceMethod>(problem_, plan_, roots(), row_ranks());
   return *sparse_;
 }
 
@@ -97,7 +105,7 @@ void MapSolver::set_design(std::span<const double> design) {
 }
 
 void MapSolver::answer_points(const Execution& execution, MapState& map) {
-  if (method_ == Method::pointwise && is_dense_at_a_point(problem_, roots())) {
+  if (method() == Method::pointwise && is_dense_at_a_point(problem_, roots())) {
     return solve_dense_points(problem_, roots(), execution, map);
   }
   const auto lock = lock_trilinos();
@@ -108,21 +116,18 @@ void MapSolver::solve(const Execution& execution, MapState& map) {
   const auto start = std::chrono::steady_clock::now();
   const BlasThreads blas(execution.thread_count());
   const bool verify = problem_.options.verify;
-  map.summary.method = name_of(method_);
-  if (method_ != Method::track) answer_points(execution, map);
-  // For the systems that need delay-pra, a count at every point would cost far more than the map.
-  const bool count_all =
-      roots() != nullptr && (method_ != Method::delay_pra || roots()->is_cheap_to_count());
-  if (method_ == Method::track || (verify && count_all)) {
-    track(problem_, *roots(), execution, map);
-  } else if (verify && roots_ && roots_->is_banded()) {
+  map.summary.method = name_of(method());
+  if (method() != Method::track) answer_points(execution, map);
+  if (plan_.check == Plan::Check::certificate) {
+    track(problem_, *roots_, execution, map);
+  } else if (plan_.check == Plan::Check::spot_checks_and_band) {
     count_on_bands(problem_, *roots_, execution, map);
   }
   if (!verify) {
     for (PointResult& point : map.points) point.status = std::max(point.status, Status::converged);
   }
   if (!why_undefined_.empty()) map.summary.warnings.push_back(why_undefined_);
-  explain_failures(problem_, roots(), map);
+  explain_failures(problem_, roots_.get(), map);
   summarize(problem_.parameters, map);
   map.summary.seconds =
       std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
@@ -143,7 +148,7 @@ Matrix MapSolver::subspace() {
 void MapSolver::start_from(const Matrix& basis, const std::string& place) {
   if (!has_search_space()) {
     throw InputError(place,
-                     fmt::format("the method {} has no subspace to start from", name_of(method_)));
+                     fmt::format("the method {} has no subspace to start from", name_of(method())));
   }
   const auto lock = lock_trilinos();
   sparse().start_from(basis, place);
@@ -153,9 +158,13 @@ void summarize(const ParameterSet& parameters, MapState& map) {
   Summary& summary = map.summary;
   summary.points = std::ssize(map.points);
   summary.verified = summary.converged = summary.failed = summary.repaired = 0;
+  const std::array verdicts{&summary.stable, &summary.unstable, &summary.marginal,
+                            &summary.undecided};
+  for (std::int64_t* count : verdicts) *count = 0;
   for (Index point = 0; point < summary.points; ++point) {
     if (parameters.is_set_aside(point)) {
       map.points[point] = {};
+      map.bounds[point] = {};
       map.set(point, kRepaired, false);
     }
     const Status status = map.points[point].status;
@@ -163,6 +172,7 @@ void summarize(const ParameterSet& parameters, MapState& map) {
            ? summary.verified
            : (status == Status::converged ? summary.converged : summary.failed));
     if (map.has(point, kRepaired)) ++summary.repaired;
+    ++*verdicts[static_cast<std::size_t>(verdict_of(status, map.bounds[point]))];
   }
   summary.statistics = statistics_of(map.points, parameters);
 }

@@ -5,12 +5,12 @@
 #include <span>
 
 #include "models/dense.hpp"
+#include "solvers/methods/plan.hpp"
 #include "solvers/parallel.hpp"
 #include "solvers/problem.hpp"
 
 namespace rightmost::detail {
 
-class PreparedModel;
 class SharedSpaceMethod;
 
 /// Makes maps of one problem by the method that suits it. Search spaces and factorizations stay
@@ -25,7 +25,8 @@ class MapSolver {
 
   /// With the fixed parameters folded into the model.
   [[nodiscard]] const Problem& problem() const { return problem_; }
-  [[nodiscard]] Method method() const { return method_; }
+  [[nodiscard]] Method method() const { return plan_.proposer; }
+  [[nodiscard]] std::vector<std::string> describe_plan() const;
   /// The logarithms of the scaling of the states in problem(); empty if there is none.
   [[nodiscard]] const std::vector<double>& state_logs() const { return state_logs_; }
   /// Null unless the model is a delay system whose roots can be counted.
@@ -42,7 +43,7 @@ class MapSolver {
   void solve(const Execution& execution, MapState& map);
 
   [[nodiscard]] bool has_search_space() const {
-    return method_ != Method::track && method_ != Method::pointwise;
+    return method() != Method::track && method() != Method::pointwise;
   }
   /// The length of the vectors of the search space; 0 without one.
   [[nodiscard]] Index subspace_rows();
@@ -58,10 +59,10 @@ class MapSolver {
 
   std::vector<double> state_logs_;
   std::string why_undefined_;
+  std::unique_ptr<PreparedModel> roots_;
   Problem problem_;
   Communicator ranks_;
-  std::unique_ptr<PreparedModel> roots_;
-  Method method_;
+  Plan plan_;
   std::unique_ptr<SharedSpaceMethod> sparse_;
 };
 

@@ -24,7 +24,7 @@ enum Mark : std::uint8_t {
 
 /// A map in the making. Every rank holds all of it.
 struct MapState {
-  explicit MapState(Index size = 0) : points(size), marks(size, 0) {}
+  explicit MapState(Index size = 0) : points(size), bounds(size), marks(size, 0) {}
 
   [[nodiscard]] bool has(Index point, Mark mark) const { return (marks[point] & mark) != 0; }
   void set(Index point, Mark mark, bool on = true) {
@@ -46,6 +46,7 @@ struct MapState {
 
   /// In grid order.
   std::vector<PointResult> points;
+  std::vector<Bounds> bounds;
   std::vector<std::uint8_t> marks;
   Summary summary;
 };

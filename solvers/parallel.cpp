@@ -9,6 +9,7 @@ namespace {
 struct Record {
   Index point;
   PointResult result;
+  Bounds bounds;
   std::uint8_t marks;
 };
 
@@ -17,10 +18,12 @@ void exchange(const Communicator& ranks, const std::vector<std::span<const Index
   if (ranks.size() == 1) return;
   std::vector<Record> own;
   for (const auto chunk : own_chunks) {
-    for (const Index point : chunk) own.push_back({point, map.points[point], map.marks[point]});
+    for (const Index point : chunk)
+      own.push_back({point, map.points[point], map.bounds[point], map.marks[point]});
   }
   for (const Record& record : ranks.all_gather(std::move(own))) {
     map.points[record.point] = record.result;
+    map.bounds[record.point] = record.bounds;
     map.marks[record.point] = record.marks;
   }
 }

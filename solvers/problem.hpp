@@ -12,6 +12,9 @@ struct Problem {
   Model model;
   Target target;
   SolverOptions options;
+  /// Known roots that say nothing of stability, and where they were written.
+  std::vector<Expression> excluded = {};
+  std::string excluded_place = {};
 };
 
 }  // namespace rightmost::detail

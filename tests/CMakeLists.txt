@@ -15,6 +15,7 @@ add_executable(rightmost_tests
   solvers/belos_test.cpp
   solvers/delay_pra_test.cpp
   solvers/generator_pra_test.cpp
+  solvers/hostile_systems_test.cpp
   solvers/matrix_methods_test.cpp
   solvers/model_classes_test.cpp
   solvers/random_systems_test.cpp

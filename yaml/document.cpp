@@ -17,7 +17,7 @@ namespace {
 bool is_top_level_key(const std::string& name) {
   return name == "parameters" || name == "model" || name == "solver" || name == "target" ||
          name == "objective" || name == "optimizer" || name == "samples" || name == "seed" ||
-         name == "points";
+         name == "points" || name == "exclude";
 }
 
 /// The member of `parent` that `step` names, made if it is missing.

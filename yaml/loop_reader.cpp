@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "models/interval_functions.hpp"
 #include "models/limits.hpp"
 #include "yaml/matrix_reader.hpp"
 #include "yaml/numbers.hpp"
@@ -111,7 +112,7 @@ Gain read_controller_matrix(const Node& controller, char letter, int rows, int c
       const Node* entry = matrix == nullptr ? nullptr : &matrix->items[row].items[column];
       const Expression value = read_controller_entry(entry, letter, row, column, scope);
       const std::string place = (entry == nullptr ? controller : *entry).place();
-      if (!value.is_zero())
+      if (!is_exactly_zero(value))
         gain.terms.push_back({{0, {{row, column, 1.0}}}, value, Expression(), false, place, place});
     }
   }

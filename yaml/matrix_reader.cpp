@@ -8,6 +8,7 @@
 #include <map>
 #include <utility>
 
+#include "models/interval_functions.hpp"
 #include "models/limits.hpp"
 #include "yaml/files/matrix_file.hpp"
 #include "yaml/numbers.hpp"
@@ -49,21 +50,33 @@ class GainBuilder {
 
   void add(int row, int column, const Node& node) {
     const Expression expression = read_expression(node, scope_->symbols);
-    if (expression.is_zero()) return;
-    const Expression coefficient = expression.constant() ? Expression(1) : expression;
-    const auto [slot, is_new] = slots_.try_emplace(coefficient, gain_.terms.size());
-    if (is_new)
-      gain_.terms.push_back({{}, coefficient, Expression(), false, node.place(), node.place()});
-    gain_.terms[slot->second].matrix.entries.push_back(
-        {row, column, expression.constant().value_or(1)});
+    const Expression stored = expression.constant() ? Expression(*expression.constant())
+                                                    : term_for(expression, node).coefficient;
+    if (!expression.is_zero()) {
+      term_for(expression.constant() ? Expression(1) : expression, node)
+          .matrix.entries.push_back({row, column, expression.constant().value_or(1)});
+    }
+    if (stored.written() == expression.written() || is_exactly_zero(expression)) return;
+    const Expression rest = Expression::apply(Expression::Op::subtract, expression, stored);
+    term_for(rest, node, true).matrix.entries.push_back({row, column, 1});
   }
 
   Gain take() { return std::move(gain_); }
 
  private:
+  Term& term_for(const Expression& coefficient, const Node& node, bool is_correction = false) {
+    const auto [slot, is_new] = slots_.try_emplace(
+        {is_correction, is_correction ? coefficient.written() : coefficient}, gain_.terms.size());
+    if (is_new) {
+      gain_.terms.push_back(
+          {{}, coefficient, Expression(), false, node.place(), node.place(), 0, is_correction});
+    }
+    return gain_.terms[slot->second];
+  }
+
   Gain gain_;
   const Scope* scope_;
-  std::map<Expression, std::size_t> slots_;
+  std::map<std::pair<bool, Expression>, std::size_t> slots_;
 };
 
 const char* comma_hint(const Node& row, const Node& other) {

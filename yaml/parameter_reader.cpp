@@ -192,6 +192,7 @@ class ParameterReader {
     const Expression expression = read_expression(node, known);
     if (const auto value = expression.constant()) {
       declare(name, *value, scope_);
+      scope_.symbols.at(name) = scope_.symbols.at(name).standing_for(expression);
       scope_.log.inputs.push_back(fmt::format("{}: {} = {}", node.place(), name, *value));
       scope_.constants.emplace(name, expression);
     } else {

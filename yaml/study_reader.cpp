@@ -58,6 +58,13 @@ void check_columns_are_used(const Model& model, Scope& scope) {
   }
 }
 
+void read_excluded(const Node& node, const Scope& scope, Problem& problem) {
+  if (node.kind != Node::Kind::list) node.fail("exclude is a list of known roots, as in [0]");
+  for (const Node& root : node.items)
+    problem.excluded.push_back(read_expression(root, scope.symbols));
+  problem.excluded_place = node.place();
+}
+
 Objective::Kind default_objective(const ParameterSet& parameters) {
   const auto& axes = parameters.axes();
   if (axes.empty()) return Objective::Kind::nominal;
@@ -68,7 +75,7 @@ CompiledStudy compile_study(const Document& document, const Communicator& ranks,
   const Node& root = document.root;
   check_version(root);
   root.allow_keys({"version", "parameters", "points", "samples", "seed", "model", "target",
-                   "solver", "objective", "optimizer"},
+                   "exclude", "solver", "objective", "optimizer"},
                   "a study");
   warn_of_doubtful_arithmetic(root, log.warnings);
   Scope scope = read_parameters(document, log);
@@ -89,6 +96,8 @@ CompiledStudy compile_study(const Document& document, const Communicator& ranks,
     }
     return shared ? std::optional(ranks.share_of(size)) : std::nullopt;
   });
+  problem.model.set_corrections_apart();
+  if (const Node* exclude = root.find("exclude")) read_excluded(*exclude, scope, problem);
   reject_unknown_overrides(scope);
   check_columns_are_used(problem.model, scope);
   if (const Node* target = root.find("target")) {

@@ -51,6 +51,8 @@ std::variant<Arguments, int> parse_arguments(int count, char** words, std::ostre
       add_command(app, "map", "Write the spectral abscissa at every point as CSV", arguments);
   add_file(map, "-o,--output", arguments.output,
            "Write the CSV here instead of to standard output");
+  map.add_flag("--bounds", arguments.bounds,
+               "Append the proven bounds, as the columns lower and upper");
   add_file(map, "--summary", arguments.summary,
            "Write counts, statistics and the convergence history as JSON");
   add_file(map, "--report", arguments.report, "Write a page with the stability chart as HTML");

@@ -16,6 +16,7 @@ struct Arguments {
   std::optional<std::string> method;
   int threads = 0;
   bool quiet = false;
+  bool bounds = false;
   std::string output;
   std::string summary;
   std::string report;

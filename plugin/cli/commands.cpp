@@ -58,7 +58,9 @@ int run_map(const Arguments& arguments, const Study& study, MapOptions& options,
   ranks.together([&] {
     if (ranks.rank() > 0) return;
     print_warnings(summary.warnings);
-    write_result(arguments.output, [&](std::ostream& stream) { result.write_csv(stream); });
+    write_result(arguments.output, [&](std::ostream& stream) {
+      arguments.bounds ? result.write_csv_with_bounds(stream) : result.write_csv(stream);
+    });
     if (!arguments.summary.empty()) write_text(arguments.summary, result.summary_json());
     if (!arguments.report.empty()) write_text(arguments.report, result.report_html());
     if (const auto subspace = result.subspace()) subspace->save(arguments.save_subspace);
@@ -111,10 +113,11 @@ void run_check(const Arguments& arguments, const Study& study) {
   };
   std::string inputs;
   for (const std::string& input : description.inputs) inputs += "read: " + input + "\n";
-  write_text("", fmt::format("{}: ok\n{}states: {}\npoints: {}\n{}{}method: {}\n", arguments.study,
-                             inputs, description.states, description.points,
-                             listed("varying", description.varying),
-                             listed("design", description.design), description.method));
+  write_text(
+      "", fmt::format("{}: ok\n{}states: {}\npoints: {}\n{}{}method: {}\n{}\n", arguments.study,
+                      inputs, description.states, description.points,
+                      listed("varying", description.varying), listed("design", description.design),
+                      description.method, fmt::join(description.plan, "\n")));
 }
 
 }  // namespace

@@ -1,6 +1,7 @@
 // The lines that end a run and head a report.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "plugin/access.hpp"
 
@@ -16,32 +17,50 @@ std::string counts_line(const Summary& run) {
       run.failed, run.repaired, run.resumed > 0 ? fmt::format(", {} resumed", run.resumed) : "");
 }
 
+std::string stability_of_point(const Map& map) {
+  const Verdict verdict = map.verdict(0);
+  const auto [lower, upper] = map.bounds()[0];
+  if (verdict == Verdict::marginal) return "on the stability boundary\n";
+  if (verdict != Verdict::undecided) return fmt::format("{}\n", to_string(verdict));
+  if (std::isfinite(upper))
+    return fmt::format("undecided: the abscissa is between {:.3g} and {:.3g}\n", lower, upper);
+  return fmt::format("not proven; the eigenvalue found is {} the axis\n",
+                     map.points()[0].real < 0 ? "left of" : "not left of");
+}
+
 std::string stability_line(const Map& map) {
-  const Statistics& statistics = map.summary().statistics;
-  // A root on the axis comes out a rounding error to either side of it.
-  constexpr double kRounding = 1e-13;
-  const double typical = statistics.quantiles[statistics.quantiles.size() / 2].value;
-  Index stable = 0;
-  Index marginal = 0;
-  for (const auto& [real, imag, residual, status] : map.points()) {
-    if (status == Status::failed) continue;
-    // For a root at the origin, only the other points give a scale.
-    const double scale =
-        std::max(std::isfinite(imag) ? imag : 0, std::isfinite(typical) ? std::abs(typical) : 0);
-    if (std::abs(real) <= kRounding * scale) {
-      ++marginal;
-    } else if (real < 0) {
-      ++stable;
+  const Summary& run = map.summary();
+  if (run.points == 1) return stability_of_point(map);
+  Index unproven = 0;
+  Index on_the_left = 0;
+  Index undecided = 0;
+  for (Index point = 0; point < run.points; ++point) {
+    const PointResult& result = map.points()[point];
+    if (map.verdict(point) != Verdict::undecided) continue;
+    if (std::isfinite(map.bounds()[point].upper)) {
+      ++undecided;
+    } else if (result.status != Status::failed) {
+      ++unproven;
+      on_the_left += result.real < 0 ? 1 : 0;
     }
   }
-  const Index all = map.summary().points;
-  if (all == 1)
-    return marginal > 0 ? "on the stability boundary\n" : (stable > 0 ? "stable\n" : "unstable\n");
-  // Rounding down keeps 100% for a map that is stable throughout.
-  const Index permille = 1000 * stable / all;
-  return fmt::format("stable at {} of {} points ({:g}%){}\n", stable, all,
-                     static_cast<double>(permille) / 10,
-                     marginal > 0 ? fmt::format(", and on the boundary at {}", marginal) : "");
+  std::vector<std::string> parts;
+  if (unproven == 0 || run.undecided < run.points) {
+    // Rounding down keeps 100% for a map that is stable throughout.
+    const Index permille = 1000 * run.stable / run.points;
+    parts.push_back(fmt::format(
+        "stable at {} of {} points ({:g}%){}", run.stable, run.points,
+        static_cast<double>(permille) / 10,
+        run.marginal > 0 ? fmt::format(", and on the boundary at {}", run.marginal) : ""));
+  }
+  if (undecided > 0) parts.push_back(fmt::format("undecided at {}", undecided));
+  if (unproven > 0) {
+    parts.push_back(
+        fmt::format("not proven at {} points; at {} of those the eigenvalue found is left "
+                    "of the axis",
+                    unproven, on_the_left));
+  }
+  return fmt::format("{}\n", fmt::join(parts, "; "));
 }
 
 std::string point_line(const Map& map, const char* label, double real) {

@@ -41,6 +41,7 @@ std::uint64_t study_fingerprint(const Problem& problem, const Communicator& rank
   hash << static_cast<int>(problem.target.kind) << problem.target.point.real()
        << problem.target.point.imag() << options.tolerance << options.nodes.value_or(0)
        << options.verify;
+  for (const Expression& root : problem.excluded) hash << root.hash();
   return hash.value();
 }
 

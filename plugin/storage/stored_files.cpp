@@ -7,7 +7,7 @@ namespace rightmost::detail {
 namespace {
 
 constexpr FileKind kSubspace{"RMSUBSPC", "subspace", 1};
-constexpr FileKind kCheckpoint{"RMCHKPNT", "checkpoint", 1};
+constexpr FileKind kCheckpoint{"RMCHKPNT", "checkpoint", 2};
 constexpr unsigned kMarksShift = 8;
 
 void put_subspace(WordWriter& file, const SubspaceData& subspace) {
@@ -57,7 +57,9 @@ void write_checkpoint(const std::filesystem::path& path, std::uint64_t fingerpri
       file.put(static_cast<std::uint64_t>(point.status) | std::uint64_t{map.marks[i]}
                                                               << kMarksShift);
       if ((map.marks[i] & kAnswered) == 0) continue;
-      for (const double value : {point.real, point.imag, point.residual}) file.put_real(value);
+      const auto [lower, upper] = map.bounds[i];
+      for (const double value : {point.real, point.imag, point.residual, lower, upper})
+        file.put_real(value);
     }
     put_subspace(file, subspace);
     file.finish();
@@ -78,11 +80,18 @@ SubspaceData read_checkpoint(const std::filesystem::path& path, std::uint64_t fi
     const auto status = static_cast<Status>(state & 3U);
     if ((marks & kAnswered) == 0) continue;
     const PointResult point{file.get_real(), file.get_real(), file.get_real(), status};
+    const bool has_bounds = file.version() >= 2;
+    const Bounds bounds = has_bounds ? Bounds{file.get_real(), file.get_real()} : Bounds();
     // A failed point gets another try, perhaps with more iterations.
     if (status >= Status::failed) continue;
     map.points[i] = point;
     map.marks[i] = marks;
+    map.bounds[i] = bounds;
     ++map.summary.resumed;
+    if (has_bounds) continue;
+    // Version 1 proved nothing, so its answer is a proposal that is still to be certified.
+    map.points[i].status = Status::converged;
+    map.set(static_cast<Index>(i), kCounted, false);
   }
   return get_subspace(file, path);
 }

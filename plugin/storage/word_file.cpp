@@ -50,9 +50,10 @@ WordReader::WordReader(const std::filesystem::path& path, const FileKind& kind)
   };
   if (words_left_ == 0 || hashed() != word_of(kind.magic))
     fail(fmt::format("this is not a {} file of rightmost", kind.name));
-  if (const std::uint64_t version = hashed(); version > kind.version) {
+  version_ = hashed();
+  if (version_ > kind.version) {
     fail(fmt::format("the {} has format version {}, and this release reads up to {}", kind.name,
-                     version, kind.version));
+                     version_, kind.version));
   }
   while (words_left_ > 1) hashed();
   if (get() != hash.value() || bytes % kWordBytes != 0) fail("the file is truncated or damaged");

@@ -38,6 +38,7 @@ class WordReader {
   /// Checks the whole file, so that nothing is read from a damaged one.
   WordReader(const std::filesystem::path& path, const FileKind& kind);
 
+  [[nodiscard]] std::uint64_t version() const { return version_; }
   std::uint64_t get();
   double get_real() { return std::bit_cast<double>(get()); }
   /// A count of things that follow, each of this many words.
@@ -47,6 +48,7 @@ class WordReader {
  private:
   std::string name_;
   std::ifstream stream_;
+  std::uint64_t version_ = 0;
   std::uint64_t words_left_ = 0;
 };
 

@@ -184,6 +184,18 @@ ComplexVector eigenvalues(Matrix a, Matrix b) {
   });
 }
 
+ComplexMatrix schur_vectors(ComplexMatrix a) {
+  const int n = narrow(a.rows());
+  ComplexMatrix vectors(n, n);
+  ComplexVector values(n);
+  int selected = 0;
+  if (!a.allFinite() || LAPACKE_zgees(kLayout, 'V', 'N', nullptr, n, a.data(), n, &selected,
+                                      values.data(), vectors.data(), n) != 0) {
+    vectors.setIdentity();
+  }
+  return vectors;
+}
+
 SymmetricEigensystem symmetric_eigensystem(Matrix a) {
   const int n = narrow(a.rows());
   Vector values = Vector::Zero(n);
@@ -283,6 +295,21 @@ double DenseLu<Scalar>::determinant_angle() const {
     direction *= pivot * ((pivots_[i] == i + 1 ? 1 : -1) / modulus(pivot));
   }
   return std::arg(direction);
+}
+
+template <class Scalar>
+Vector DenseLu<Scalar>::factor_column_norms() const {
+  const Index n = size();
+  Vector lower(n);
+  Vector norms = Vector::Zero(n);
+  for (Index k = 0; k < n; ++k) {
+    lower[k] = std::sqrt(1 + factors_.col(k).tail(n - 1 - k).squaredNorm());
+    for (Index i = 0; i <= k; ++i) {
+      const Complex entry = factors_(i, k);
+      norms[k] += lower[i] * (std::abs(entry.real()) + std::abs(entry.imag()));
+    }
+  }
+  return norms;
 }
 
 template <class Scalar>

@@ -13,6 +13,9 @@ ComplexVector eigenvalues(ComplexMatrix a);
 /// The finite s for which a - s b is singular.
 ComplexVector eigenvalues(Matrix a, Matrix b);
 
+/// A unitary Q for which Q^H a Q is upper triangular; the identity if LAPACK fails.
+ComplexMatrix schur_vectors(ComplexMatrix a);
+
 struct SymmetricEigensystem {
   /// Descending.
   Vector values;
@@ -59,6 +62,8 @@ class DenseLu {
   [[nodiscard]] Column solve_transposed(Column b) const;
   /// The argument of the determinant, up to whole turns.
   [[nodiscard]] double determinant_angle() const;
+  /// A bound on the norm of each column of |L| |U|, to which the backward error is proportional.
+  [[nodiscard]] Vector factor_column_norms() const;
   /// Overwrites the factors with the inverse.
   const Dense& invert();
 

@@ -5,7 +5,7 @@
 
 #include "rightmost/error.hpp"
 #include "solvers/design/sparse_sensitivity.hpp"
-#include "solvers/pointwise/dense_points.hpp"
+#include "solvers/methods/dense_points.hpp"
 #include "solvers/trilinos_lock.hpp"
 
 namespace rightmost::detail {
@@ -68,7 +68,7 @@ Sensitivity DesignEvaluator::weighted_gradient(std::span<const Index> points, co
     for_each_chunk(execution, count, chunk, [&](Index first, Index last) {
       if (first / chunk % ranks.size() != ranks.rank()) return;
       std::optional<RootFinder> finder;
-      if (solver_.roots() != nullptr) finder.emplace(*solver_.roots(), problem.options.tolerance);
+      if (solver_.roots() != nullptr) finder.emplace(*solver_.roots());
       for (Index i = first; i < last; ++i) {
         poll_cancellation();
         const std::vector<double> values = problem.parameters.values_at(points[i]);
@@ -143,7 +143,7 @@ NullVectors DesignEvaluator::eigenvectors(std::span<const double> design, Index 
   }
   const std::vector<double> values = problem.parameters.values_at(point);
   NullVectors vectors;
-  if (problem.model.size > PreparedModel::kLargestCountable) {
+  if (problem.model.size > kLargestCountable) {
     const auto lock = lock_trilinos();
     run_on_rows(execution.ranks, solver_.row_ranks(),
                 [&] { vectors = sparse().eigenvectors(values, value); });

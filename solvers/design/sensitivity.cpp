@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numbers>
 
+#include "solvers/certificate/root_list.hpp"
 #include "solvers/roots/null_vectors.hpp"
 
 namespace rightmost::detail {
@@ -69,7 +70,7 @@ class SmallSystem {
 };
 
 /// The strong abscissa is found to rounding error, so a difference of fourth order has ten digits.
-Vector essential_gradient(const ParameterSet& parameters, RootFinder& finder,
+Vector essential_gradient(const ParameterSet& parameters, const PreparedModel& roots,
                           std::span<const double> values) {
   Vector gradient(std::ssize(parameters.design()));
   for (Index j = 0; j < gradient.size(); ++j) {
@@ -78,7 +79,7 @@ Vector essential_gradient(const ParameterSet& parameters, RootFinder& finder,
     const auto at = [&](double steps) {
       std::vector<double> moved(values.begin(), values.end());
       moved[parameter] += steps * step;
-      return finder.essential_abscissa(moved);
+      return RootList(roots, moved).essential_abscissa();
     };
     gradient[j] = (8 * (at(1) - at(-1)) - (at(2) - at(-2))) / (12 * step);
   }
@@ -96,18 +97,16 @@ Sensitivity root_sensitivity(const Problem& problem, const PreparedModel& roots,
                              std::span<const double> values, Complex value) {
   const auto answer =
       finder.rightmost(values, is_finite(value) ? std::optional(value) : std::nullopt);
-  if (answer.abscissa.is_essential() || !answer.abscissa.root) {
-    return finite({essential_gradient(problem.parameters, finder, values), !answer.abscissa.tied});
+  if (answer.is_essential() || !answer.root) {
+    return finite({essential_gradient(problem.parameters, roots, values), !answer.tied});
   }
-  const Root& root = *answer.abscissa.root;
+  const Root& root = *answer.root;
   const PreparedSubsystem& subsystem = roots.subsystems()[answer.subsystem];
   const SmallSystem small(subsystem.model(), problem.parameters, values);
   if (root.multiplicity == 1) {
-    return finite(
-        {small.simple_gradient(root.value), !answer.abscissa.tied && subsystem.copies() == 1});
+    return finite({small.simple_gradient(root.value), !answer.tied && subsystem.copies() == 1});
   }
-  const double radius =
-      std::max(6 * root.uncertainty, 1e-8 * (modulus(root.value) + answer.abscissa.scale));
+  const double radius = std::max(6 * root.uncertainty, 1e-8 * (modulus(root.value) + answer.scale));
   return finite({small.cluster_gradient(root.value, radius, root.multiplicity), false});
 }
 

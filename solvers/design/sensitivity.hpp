@@ -3,8 +3,8 @@
 #include <span>
 
 #include "models/dense.hpp"
+#include "solvers/certificate/root_finder.hpp"
 #include "solvers/problem.hpp"
-#include "solvers/roots/root_finder.hpp"
 
 namespace rightmost::detail {
 

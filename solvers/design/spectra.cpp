@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "solvers/all_roots.hpp"
-#include "solvers/roots/root_finder.hpp"
+#include "solvers/certificate/root_finder.hpp"
 
 namespace rightmost::detail {
 namespace {
@@ -16,8 +16,8 @@ Spectrum spectrum_at(const MapSolver& solver, Index point, const PointResult& an
   if (answer.status == Status::failed || !std::isfinite(answer.real + answer.imag)) return {};
   Spectrum roots{{answer.real, answer.imag, 1, answer.residual}};
   const Problem& problem = solver.problem();
-  const bool cheap =
-      solver.roots() != nullptr ? solver.roots()->is_cheap_to_count() : problem.model.size <= 24;
+  const bool cheap = solver.roots() != nullptr ? solver.roots()->is_cheap_to_count()
+                                               : problem.model.size <= kLargestCheapCount;
   if (!cheap || problem.target.kind != Target::Kind::rightmost) return roots;
   try {
     for (int step = 1; step <= kMostSteps && roots.size() < kEnough; ++step) {

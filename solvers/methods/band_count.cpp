@@ -32,20 +32,22 @@ void count_point(RootFinder& finder, const Problem& problem, Index point, MapSta
                  Findings& findings) {
   const PointResult own = map.points[point];
   const bool open = own.status == Status::failed;
-  const auto answer = finder.rightmost(problem.parameters.values_at(point),
-                                       open ? std::nullopt : std::optional(map.value(point)));
-  const Abscissa& found = answer.abscissa;
+  const Abscissa found = finder.rightmost(problem.parameters.values_at(point),
+                                          open ? std::nullopt : std::optional(map.value(point)));
+  const PointResult result = found.result(problem.options.tolerance);
   const double rounding =
       100 * problem.options.tolerance * (modulus(map.value(point)) + 1e-2 * found.scale) +
-      10 * found.uncertainty;
+      (found.root ? 10 * found.root->uncertainty : 0);
   const double gain = found.value() - own.real;
-  if (found.status == Status::failed && (open || !(gain > rounding))) return;
-  map.points[point] = answer.result();
+  if (own.status == Status::verified) return;
+  if (result.status == Status::failed && (open || !(gain > rounding))) return;
+  map.points[point] = result;
+  map.bounds[point] = found.bounds;
   map.set(point, kCounted);
   if (found.crowded) findings.crowd = true;
   if (!open && std::abs(gain) <= rounding) return;
   ++findings.overruled;
-  map.set(point, kRepaired, found.status != Status::failed);
+  map.set(point, kRepaired, result.status != Status::failed);
 }
 
 }  // namespace
@@ -57,7 +59,7 @@ void count_on_bands(const Problem& problem, const PreparedModel& model, const Ex
   const auto count = [&](const std::vector<Index>& points, Index longest_chunk) {
     solve_points(execution, points, longest_chunk, map,
                  [&](std::span<const Index> chunk, Pace& pace) {
-                   RootFinder finder(model, problem.options.tolerance, Storage::banded);
+                   RootFinder finder(model, Storage::banded);
                    for (const Index point : chunk) {
                      if (!pace.keep_going()) return;
                      try {

@@ -1,8 +1,8 @@
 #pragma once
 
+#include "solvers/certificate/root_finder.hpp"
 #include "solvers/parallel.hpp"
 #include "solvers/problem.hpp"
-#include "solvers/roots/root_finder.hpp"
 
 namespace rightmost::detail {
 

@@ -9,6 +9,7 @@ struct FindingRecord {
   bool complete;
   bool verified;
   PointResult result;
+  Bounds bounds;
 };
 
 struct PairRecord {
@@ -26,9 +27,9 @@ std::vector<Finding> gather_findings(const std::vector<Finding>& own, const Comm
   std::vector<FindingRecord> records;
   std::vector<PairRecord> pairs;
   std::vector<double> entries;
-  for (const auto& [point, spectrum, verified] : own) {
+  for (const auto& [point, spectrum, verified, bounds] : own) {
     records.push_back({point, std::ssize(spectrum.leading), spectrum.complete, verified.has_value(),
-                       verified.value_or(PointResult())});
+                       verified.value_or(PointResult()), bounds});
     for (const Eigenpair& pair : spectrum.leading) {
       pairs.push_back({pair.value, pair.error, pair.residual, pair.vectors.columns()});
       const Matrix vectors = pair.vectors.to_host();
@@ -43,7 +44,8 @@ std::vector<Finding> gather_findings(const std::vector<Finding>& own, const Comm
   auto pair = pairs.begin();
   const double* entry = entries.data();
   for (const FindingRecord& record : records) {
-    Finding& finding = all.emplace_back(Finding{record.point, {{}, record.complete}, {}});
+    Finding& finding =
+        all.emplace_back(Finding{record.point, {{}, record.complete}, {}, record.bounds});
     if (record.verified) finding.verified = record.result;
     for (Index i = 0; i < record.pairs; ++i, ++pair) {
       const Matrix vectors = Eigen::Map<const Matrix>(entry, layout.rows(), pair->columns);

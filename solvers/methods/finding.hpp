@@ -14,6 +14,7 @@ struct Finding {
   PointSpectrum spectrum;
   /// The answer, if a count of the full system stands behind it.
   std::optional<PointResult> verified;
+  Bounds bounds = {};
 };
 
 /// The findings of all ranks, in the order of the ranks. Each rank must hold all rows of `layout`.

@@ -5,16 +5,13 @@
 #include "models/balancing.hpp"
 #include "solvers/dense/low_rank.hpp"
 #include "solvers/linear/preconditioners.hpp"
+#include "solvers/methods/dense_points.hpp"
 #include "solvers/methods/pra_variants.hpp"
-#include "solvers/pointwise/dense_points.hpp"
 #include "solvers/pointwise/extreme_eigenvalue.hpp"
 #include "solvers/roots/null_vectors.hpp"
 
 namespace rightmost::detail {
 namespace {
-
-/// Up to this size, LAPACK takes over in seconds where Krylov-Schur breaks down or stalls.
-constexpr int kLargestDenseFallback = 1200;
 
 std::vector<double> term_values(const Model& model, std::span<const double> values) {
   TermValues terms;
@@ -110,7 +107,6 @@ PointSpectrum PointSolver::solve_delay_system(Index point) {
 }
 
 bool is_dense_at_a_point(const Problem& problem, const PreparedModel* roots) {
-  constexpr int kLargestCollocated = 16;
   if (problem.model.kind == ModelKind::matrix) return problem.model.size <= kLargestDense;
   return roots != nullptr && roots->is_countable() &&
          (problem.model.size <= kLargestCollocated || !problem.model.has_identity_mass());
@@ -120,14 +116,12 @@ void solve_dense_points(const Problem& problem, const PreparedModel* roots,
                         const Execution& execution, MapState& map) {
   solve_points(execution, map.lacking(kAnswered, problem.parameters), 64, map,
                [&](std::span<const Index> chunk, Pace& pace) {
-                 std::optional<RootFinder> finder;
-                 if (roots != nullptr) finder.emplace(*roots, problem.options.tolerance);
                  for (const Index point : chunk) {
                    if (!pace.keep_going()) return;
                    const std::vector<double> values = problem.parameters.values_at(point);
                    try {
-                     map.points[point] = finder ? collocated_root(problem, *finder, values)
-                                                : dense_eigenvalue(problem, values);
+                     map.points[point] = roots != nullptr ? collocated_root(problem, *roots, values)
+                                                          : dense_eigenvalue(problem, values);
                    } catch (const IllPosed&) {
                      map.set(point, kIllPosed);
                    }

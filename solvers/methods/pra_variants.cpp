@@ -110,12 +110,12 @@ GeneratorPlan plan_generator(const Problem& problem, const PreparedModel* roots)
   double scale = delay > 0 ? 1 / delay : 1;
   double abscissa = 0;
   if (roots != nullptr) {
-    RootFinder finder(*roots, problem.options.tolerance);
+    RootFinder finder(*roots);
     std::vector<Index> points = probe_points(problem, 9);
     points.push_back(problem.parameters.centre());
     for (const Index point : points) {
       try {
-        const Abscissa found = finder.rightmost(problem.parameters.values_at(point)).abscissa;
+        const Abscissa found = finder.rightmost(problem.parameters.values_at(point));
         if (!found.root) continue;
         phase = std::max(phase, 1.5 * modulus(found.root->value) * delay);
         abscissa = found.root->value.real();

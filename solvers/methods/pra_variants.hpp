@@ -2,8 +2,8 @@
 
 #include <memory>
 
+#include "solvers/certificate/root_finder.hpp"
 #include "solvers/pra/pra_loop.hpp"
-#include "solvers/roots/root_finder.hpp"
 #include "solvers/sparse_problem.hpp"
 
 namespace rightmost::detail {

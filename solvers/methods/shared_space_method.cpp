@@ -8,12 +8,12 @@
 
 namespace rightmost::detail {
 
-SharedSpaceMethod::SharedSpaceMethod(const Problem& problem, Method method,
+SharedSpaceMethod::SharedSpaceMethod(const Problem& problem, const Plan& plan,
                                      const PreparedModel* roots, const Communicator& row_ranks)
     : sparse_(problem, row_ranks),
-      roots_(roots),
-      spot_check_(sparse_,
-                  problem.model.size <= PreparedModel::kLargestCountable ? roots : nullptr) {
+      plan_(plan),
+      spot_check_(sparse_, problem.model.size <= kLargestCountable ? roots : nullptr) {
+  const Method method = plan.proposer;
   if (method == Method::pra) {
     loop_ = make_plain_pra(sparse_);
   } else if (method == Method::delay_pra) {
@@ -21,9 +21,9 @@ SharedSpaceMethod::SharedSpaceMethod(const Problem& problem, Method method,
   } else if (method == Method::shift_invert_pra && problem.model.kind == ModelKind::matrix) {
     loop_ = make_shift_invert_pra(sparse_);
   } else if (method == Method::shift_invert_pra) {
-    const GeneratorPlan plan = plan_generator(problem, roots);
-    loop_ = make_generator_pra(problem, generator_.emplace(problem.model, plan.degree, row_ranks),
-                               plan, sparse_.work);
+    const GeneratorPlan mesh = plan_generator(problem, roots);
+    loop_ = make_generator_pra(problem, generator_.emplace(problem.model, mesh.degree, row_ranks),
+                               mesh, sparse_.work);
   }
 }
 
@@ -39,9 +39,8 @@ void SharedSpaceMethod::solve(const Execution& execution, MapState& map) {
       throw InputError(problem.model.place,
                        fmt::format("the model is ill-posed: {}", error.what()));
     }
-    if (problem.options.verify) guard(execution, map);
-    if (problem.options.verify && problem.options.method == Method::automatic)
-      solve_failures_pointwise(execution, map);
+    if (plan_.has_spot_checks()) guard(execution, map);
+    if (plan_.falls_back) solve_failures_pointwise(execution, map);
   }
   map.summary.linear_iterations = sparse_.work.iterations;
   map.summary.factorizations = sparse_.work.factorizations;
@@ -49,8 +48,6 @@ void SharedSpaceMethod::solve(const Execution& execution, MapState& map) {
 }
 
 void SharedSpaceMethod::guard(const Execution& execution, MapState& map) {
-  // A count at every point follows, and is the better guard.
-  if (roots_ != nullptr && (generator_ || roots_->is_cheap_to_count())) return;
   if (spot_check_.run(loop(), execution, map)) return;
   map.summary.warnings.emplace_back(
       "a spot check disagrees with the shared space, which has missed a branch or met "

@@ -3,6 +3,7 @@
 #include <memory>
 #include <optional>
 
+#include "solvers/methods/plan.hpp"
 #include "solvers/methods/spot_check.hpp"
 
 namespace rightmost::detail {
@@ -12,7 +13,7 @@ namespace rightmost::detail {
 class SharedSpaceMethod {
  public:
   /// `problem` and `roots` must outlive it; `roots` is null if the system cannot be counted.
-  SharedSpaceMethod(const Problem& problem, Method method, const PreparedModel* roots,
+  SharedSpaceMethod(const Problem& problem, const Plan& plan, const PreparedModel* roots,
                     const Communicator& row_ranks);
 
   void solve(const Execution& execution, MapState& map);
@@ -29,7 +30,7 @@ class SharedSpaceMethod {
   void solve_failures_pointwise(const Execution& execution, MapState& map);
 
   SparseProblem sparse_;
-  const PreparedModel* roots_;
+  Plan plan_;
   std::optional<Generator> generator_;
   std::unique_ptr<PraLoop> loop_;
   SpotCheck spot_check_;

@@ -75,11 +75,13 @@ Finding SpotCheck::examine(Index point, const MapState& map) {
   if (roots_ == nullptr) return {point, solver_.solve(point, estimate, {}), std::nullopt};
   const std::vector<double> values = sparse_->problem.parameters.values_at(point);
   try {
-    const PointResult result = RootFinder(*roots_, sparse_->problem.options.tolerance)
-                                   .rightmost(values, estimate)
-                                   .result();
+    const Abscissa found = RootFinder(*roots_).rightmost(values, estimate);
+    const PointResult result = found.result(sparse_->problem.options.tolerance);
     if (result.status == Status::verified) {
-      return {point, {{dense_eigenpair(*sparse_, values, {result.real, result.imag})}}, result};
+      return {point,
+              {{dense_eigenpair(*sparse_, values, {result.real, result.imag})}},
+              result,
+              found.bounds};
     }
   } catch (const IllPosed&) {
     // Nothing to compare with.
@@ -201,7 +203,9 @@ bool SpotCheck::run(PraLoop* loop, const Execution& execution, MapState& map) {
     return contradicts(finding, map) || disowns(finding, map);
   });
   for (const Finding& finding : findings) {
-    if (finding.verified) map.points[finding.point] = *finding.verified;
+    if (!finding.verified) continue;
+    map.points[finding.point] = *finding.verified;
+    map.bounds[finding.point] = finding.bounds;
   }
   return agreed;
 }

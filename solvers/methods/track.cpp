@@ -1,58 +1,91 @@
 #include "solvers/methods/track.hpp"
 
+#include "solvers/certificate/root_list.hpp"
+#include "solvers/certificate/verdict.hpp"
+#include "solvers/threads.hpp"
+
 namespace rightmost::detail {
 namespace {
 
-void settle(RootFinder& finder, std::span<const double> values, Index point, bool has_neighbour,
-            MapState& map) {
+/// Writes what the certificate says of a point into the map.
+void settle(const Problem& problem, Index point, const Abscissa* found, MapState& map) {
+  const double side = problem.target.kind == Target::Kind::leftmost ? -1 : 1;
+  const bool answered = map.has(point, kAnswered);
   const PointResult own = map.points[point];
-  const Complex guess = map.value(point);
-  try {
-    const auto answer =
-        finder.rightmost(values, is_finite(guess) ? std::optional(guess) : std::nullopt);
-    map.points[point] = answer.result();
-    const Abscissa& found = answer.abscissa;
-    map.set(point, kSimple,
-            found.root && found.root->multiplicity == 1 && !found.tied && !found.is_essential());
-    const bool overruled =
-        map.has(point, kAnswered)
-            ? own.status == Status::failed || answer.overrules(own.real)
-            : has_neighbour && !answer.abscissa.is_essential() && answer.overrules(answer.followed);
-    map.set(point, kRepaired, overruled && answer.abscissa.status != Status::failed);
-  } catch (const IllPosed&) {
-    map.points[point] = {};
-    map.set(point, kIllPosed);
-  }
   map.set(point, kAnswered);
   map.set(point, kCounted);
+  if (found == nullptr) {
+    // A matrix problem may have any index, and then keeps its eigenvalue without bounds.
+    if (problem.model.kind == ModelKind::matrix && problem.excluded.empty()) return;
+    map.points[point] = {};
+    map.set(point, kIllPosed);
+    return;
+  }
+
+  PointResult result = found->result(problem.options.tolerance);
+  const bool overruled = answered
+                             ? own.status == Status::failed || found->overrules(side * own.real)
+                             : std::isfinite(found->followed) && !found->is_essential() &&
+                                   found->overrules(found->followed);
+  map.set(point, kRepaired, overruled && result.status != Status::failed);
+  map.set(point, kSimple,
+          found->root && found->root->multiplicity == 1 && !found->tied && !found->is_essential());
+  if (result.status == Status::failed && answered && own.status != Status::failed &&
+      problem.excluded.empty() && !(found->value() > side * own.real && overruled)) {
+    result = judge({side * own.real, own.imag}, own.residual, true, found->bounds, found->scale,
+                   problem.options.tolerance);
+  }
+  result.real *= side;
+  map.points[point] = result;
+  map.bounds[point] = side > 0 ? found->bounds : Bounds{-found->bounds.upper, -found->bounds.lower};
 }
 
 }  // namespace
 
 void track(const Problem& problem, const PreparedModel& model, const Execution& execution,
            MapState& map) {
-  const Index longest_chunk = model.largest_subsystem() <= 8 ? 512 : 16;
-  solve_points(execution, map.lacking(kCounted, problem.parameters), longest_chunk, map,
-               [&](std::span<const Index> chunk, Pace& pace) {
-                 RootFinder finder(model, problem.options.tolerance);
-                 std::vector<double> values;
-                 for (const Index point : chunk) {
-                   if (!pace.keep_going()) return;
-                   problem.parameters.values_at(point, values);
-                   settle(finder, values, point, point != chunk.front(), map);
-                 }
-               });
+  // A chunk is the largest cell short of the whole, and what a stopped run can lose.
+  const Index longest_chunk =
+      model.is_cheap_to_count() && model.subsystems().size() < 64 ? 4096 : 64;
+  const std::vector<Index> points = map.lacking(kCounted, problem.parameters);
+  if (points.empty()) return;
+  WholeCounts whole;
+  run_apart(execution.ranks, [&] {
+    const BlasThreads serial(1);
+    whole = RootFinder(model).count_whole(problem.parameters);
+  });
+  const double side = problem.target.kind == Target::Kind::leftmost ? -1 : 1;
+  const auto guess = [&](Index point) {
+    const Complex value(side * map.points[point].real, map.points[point].imag);
+    return is_finite(value) ? std::optional(value) : std::nullopt;
+  };
+  solve_points(
+      execution, points, longest_chunk, map, [&](std::span<const Index> chunk, Pace& pace) {
+        pace.keep_going();
+        RootFinder(model).sweep(
+            {problem.parameters, chunk, whole, guess,
+             [&](Index point, const Abscissa* found) { settle(problem, point, found, map); }});
+      });
 }
 
 std::string why_ill_posed(const PreparedModel& model, std::span<const double> values) {
   try {
-    RootFinder finder(model, SolverOptions().tolerance);
-    if (!finder.has_roots(values))
+    if (!RootList(model, values).has_roots())
       return "the system has no roots: all its equations are algebraic";
   } catch (const IllPosed& error) {
     return error.what();
   }
   return {};
+}
+
+std::string why_unanswered(const PreparedModel& model, std::span<const double> values) {
+  if (const std::string reason = why_ill_posed(model, values); !reason.empty()) return reason;
+  try {
+    RootFinder(model).rightmost(values);
+  } catch (const IllPosed& error) {
+    return error.what();
+  }
+  return "an excluded root could not be told from its neighbours";
 }
 
 }  // namespace rightmost::detail

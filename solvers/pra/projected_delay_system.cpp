@@ -5,7 +5,6 @@
 #include "solvers/roots/collocation.hpp"
 #include "solvers/roots/null_vectors.hpp"
 #include "solvers/roots/slow_modes.hpp"
-#include "solvers/roots/subsystem_solver.hpp"
 
 namespace rightmost::detail {
 namespace {
@@ -25,7 +24,7 @@ class ProjectedDelaySystem final : public ProjectedProblem {
     guesses_.clear();
     for (const RitzPair& pair : previous) guesses_.push_back(pair.value);
     if (!assemble(values)) return {};
-    form_.reset(normal_);
+    form_.reset(UncertainSystem(normal_.system));
     search_.start(form_, guesses_);
     if (search_.found().roots().size() != previous.size()) return {};
     search_.leading_roots(guesses_);
@@ -109,7 +108,7 @@ class ProjectedDelaySystem final : public ProjectedProblem {
         return true;
       }
     }
-    form_.reset(normal_);
+    form_.reset(UncertainSystem(normal_.system));
     search_.start(form_, guesses_);
     const SearchOutcome outcome = search_.find_rightmost(
         {.tolerance = 0.1 * tolerance_, .max_samples = 30'000},

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "solvers/roots/characteristic_function.hpp"
+#include "solvers/forms/characteristic_function.hpp"
 #include "solvers/roots/root.hpp"
 
 namespace rightmost::detail {

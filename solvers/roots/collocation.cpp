@@ -63,4 +63,13 @@ std::vector<Complex> collocation_roots(const DelaySystem& system, int degree, do
   return roots;
 }
 
+std::vector<Complex> collocation_guesses(const DelaySystem& system, double line, double height) {
+  constexpr Index kLargestGenerator = 400;
+  const Index affordable = kLargestGenerator / system.size() - 1;
+  if (affordable < 4 && system.longest_delay() > 0) return {};
+  const Index degree = chebyshev_degree_for(height * system.longest_delay(), 1e-4);
+  return collocation_roots(system, static_cast<int>(std::min(degree, affordable)), line,
+                           4 * system.size() + 16);
+}
+
 }  // namespace rightmost::detail

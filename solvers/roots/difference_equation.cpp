@@ -6,6 +6,7 @@
 
 #include "solvers/cancellation.hpp"
 #include "solvers/dense/lapack.hpp"
+#include "solvers/forms/moduli.hpp"
 
 namespace rightmost::detail {
 namespace {
@@ -20,10 +21,6 @@ Index steps_per_phase(Index phases) {
 }
 
 }  // namespace
-
-double spectral_radius(const ComplexVector& eigenvalues) {
-  return eigenvalues.allFinite() ? eigenvalues.cwiseAbs().maxCoeff() : kInfinity;
-}
 
 DifferenceEquation::DifferenceEquation(const NormalForm& form) : size_(form.system.size()) {
   for (const auto& tap : form.system.taps) {
@@ -41,10 +38,6 @@ ComplexMatrix DifferenceEquation::sum(double real, const Vector& phases) const {
     result += std::exp(Complex(-real * delays_[k], phases[k])) * matrices_[k];
   }
   return result;
-}
-
-ComplexMatrix DifferenceEquation::at(Complex s) const {
-  return sum(s.real(), -s.imag() * Eigen::Map<const Vector>(delays_.data(), std::ssize(delays_)));
 }
 
 double DifferenceEquation::radius(double real, const Vector& phases) const {
@@ -132,36 +125,12 @@ double DifferenceEquation::strong_abscissa() const {
   return abscissa;
 }
 
-std::optional<DifferenceEquation::InverseBound> DifferenceEquation::inverse_bound(
+std::vector<std::pair<double, double>> DifferenceEquation::worst_phases_by_delay(
     double real) const {
-  const Matrix identity = Matrix::Identity(size_, size_);
-  Matrix sizes = Matrix::Zero(size_, size_);
-  for (std::size_t k = 0; k < matrices_.size(); ++k) {
-    sizes += std::exp(-real * delays_[k]) * matrices_[k].cwiseAbs();
-  }
-  if (!sizes.allFinite()) return std::nullopt;
-  if (spectral_radius(eigenvalues(sizes)) < 1 - 1e-6) {
-    return InverseBound{DenseLu<double>(identity - sizes).invert().cwiseAbs(), true};
-  }
-
-  // The inverse peaks where a common phase turns an eigenvalue towards 1.
-  constexpr int kCommonPhases = 16;
-  constexpr double kSafety = 2;
-  std::vector<Vector> grid = phase_grid();
-  grid.push_back(worst_phases(real));
-  Matrix bound = identity;
-  for (const Vector& phases : grid) {
-    const ComplexMatrix terms = sum(real, phases);
-    const ComplexVector values = eigenvalues(terms);
-    if (spectral_radius(values) >= 1) return std::nullopt;
-    for (Index i = -kCommonPhases; i < size_; ++i) {
-      const double turn =
-          i < 0 ? kFullTurn * static_cast<double>(i) / kCommonPhases : -std::arg(values[i]);
-      bound = bound.cwiseMax(
-          DenseLu<Complex>(identity - std::polar(1.0, turn) * terms).invert().cwiseAbs());
-    }
-  }
-  return InverseBound{kSafety * bound, matrices_.size() == 1};
+  const Vector phases = worst_phases(real);
+  std::vector<std::pair<double, double>> pairs;
+  for (Index k = 0; k < phases.size(); ++k) pairs.emplace_back(delays_[k], phases[k]);
+  return pairs;
 }
 
 }  // namespace rightmost::detail

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <optional>
+#include <utility>
 #include <vector>
 
 #include "solvers/roots/normal_form.hpp"
@@ -8,7 +8,8 @@
 namespace rightmost::detail {
 
 /// x(t) = sum of H_k x(t - delay_k): what is left of a system at high frequency. Arbitrarily small
-/// changes of the delays give the terms any phases, so all combinations of phases count.
+/// changes of the delays give the terms any phases, so all combinations of phases count. This
+/// searches them; FarField proves what it finds.
 class DifferenceEquation {
  public:
   DifferenceEquation() = default;
@@ -18,16 +19,8 @@ class DifferenceEquation {
   /// 1. It is -infinity for a retarded system.
   [[nodiscard]] double strong_abscissa() const;
 
-  struct InverseBound {
-    Matrix entries;
-    /// False if the bound comes from sampling the phases of several delays.
-    bool proven = true;
-  };
-  /// Bounds each entry of (I - H(s))^-1 for Re s >= `real`, if `real` is right of the abscissa.
-  [[nodiscard]] std::optional<InverseBound> inverse_bound(double real) const;
-
-  /// H(s).
-  [[nodiscard]] ComplexMatrix at(Complex s) const;
+  /// Each delay, with its phase where that spectral radius is largest.
+  [[nodiscard]] std::vector<std::pair<double, double>> worst_phases_by_delay(double real) const;
 
  private:
   [[nodiscard]] ComplexMatrix sum(double real, const Vector& phases) const;
@@ -40,8 +33,5 @@ class DifferenceEquation {
   std::vector<Matrix> matrices_;
   std::vector<double> delays_;
 };
-
-/// The largest modulus of an eigenvalue; infinite if LAPACK fails.
-double spectral_radius(const ComplexVector& eigenvalues);
 
 }  // namespace rightmost::detail

@@ -109,10 +109,10 @@ Matrix NormalForm::difference_matrix(const DelaySystem::Tap& tap) const {
   return result;
 }
 
-NormalForm normal_form(DelaySystem system) {
+NormalForm normal_form(DelaySystem system, bool regular_mass) {
   const Index n = system.size();
   if (system.taps[0].rate == -Matrix::Identity(n, n)) return {std::move(system), n};
-  const Index order = separate_algebraic_rows(system);
+  const Index order = regular_mass ? n : separate_algebraic_rows(system);
   if (order == n) {
     remove_mass(system);
   } else {

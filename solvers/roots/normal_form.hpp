@@ -2,7 +2,7 @@
 
 #include <stdexcept>
 
-#include "solvers/roots/delay_system.hpp"
+#include "solvers/forms/delay_system.hpp"
 
 namespace rightmost::detail {
 
@@ -25,6 +25,8 @@ struct NormalForm {
 };
 
 /// Throws IllPosed unless the system is retarded or neutral, and of index at most one.
-NormalForm normal_form(DelaySystem system);
+/// It takes a cancellation to rounding level for an exact one, unless the mass is known to be
+/// regular, so no bound may rest on it.
+NormalForm normal_form(DelaySystem system, bool regular_mass = false);
 
 }  // namespace rightmost::detail

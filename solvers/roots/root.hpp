@@ -19,4 +19,15 @@ struct Root {
   [[nodiscard]] Index weight() const { return value.imag() == 0 ? multiplicity : 2 * multiplicity; }
 };
 
+/// A real root that the user has named, to be left out of the abscissa.
+struct Excluded {
+  double value = 0;
+  /// How far rounding the data may have moved it.
+  double slack = 0;
+
+  [[nodiscard]] bool is_near(Complex root, double uncertainty) const {
+    return modulus(root - value) <= slack + uncertainty;
+  }
+};
+
 }  // namespace rightmost::detail

@@ -11,6 +11,8 @@ constexpr double kNarrowestWindow = 1e-7;
 /// count is inversely proportional to it.
 constexpr double kNarrowestStrip = 1e-3;
 constexpr double kWidestStrip = 0.1;
+/// Wider than that only for a form whose bound on the difference equation is loose.
+constexpr double kHopelessStrip = 100;
 /// Stands for the count on a line that could not be counted.
 constexpr Index kUncounted = std::numeric_limits<Index>::max();
 /// Not a half, so that lines miss the round numbers where roots like to sit.
@@ -22,13 +24,20 @@ constexpr Index kCrowd = 4;
 
 }  // namespace
 
-void RootSearch::start(CharacteristicFunction& f, std::span<const Complex> guesses) {
+void RootSearch::start(CharacteristicFunction& f, std::span<const Complex> guesses,
+                       std::span<const Excluded> excluded) {
   f_ = &f;
-  found_.reset(f);
+  found_.reset(f, excluded);
   lines_.clear();
   fruitless_counts_ = 0;
   stride_ = 0.3 * f.scale();
   for (const Complex guess : guesses) found_.refine(guess, false);
+}
+
+std::vector<CountedLine> RootSearch::counted_lines() const {
+  std::vector<CountedLine> counted = lines_;
+  std::erase_if(counted, [](const CountedLine& line) { return line.roots == kUncounted; });
+  return counted;
 }
 
 RootSearch::Bracket RootSearch::bracket() const {
@@ -157,9 +166,11 @@ void RootSearch::examine(double line, Index attempts, const Collocation& colloca
 double RootSearch::strip_edge(double essential) {
   constexpr double kAffordableTurns = 5000;
   double width = kNarrowestStrip * f_->scale();
-  while (std::isfinite(essential) && 2 * width < kWidestStrip * f_->scale()) {
+  while (std::isfinite(essential) && width < kHopelessStrip * f_->scale()) {
     const auto top = f_->open_line(essential + width);
-    if (top && top->height * f_->longest_delay() <= kAffordableTurns) break;
+    if (top && (top->height * f_->longest_delay() <= kAffordableTurns ||
+                2 * width >= kWidestStrip * f_->scale()))
+      break;
     width *= 2;
   }
   return essential + width;
@@ -177,7 +188,7 @@ SearchOutcome RootSearch::find_rightmost(const SearchLimits& limits,
     if (best != nullptr && best->value.real() >= lead) {
       lead = best->value.real();
       // A line beside the leader must keep far enough from it for its samples to be trusted.
-      const double margin = limits.skip_crowds && met_crowd_ ? 8 / kTrustedNoise : 4;
+      const double margin = best->counted ? 4 : 8 / kTrustedNoise;
       slack = std::max(limits.tolerance * modulus(best->value), margin * best->uncertainty);
     }
     slack = std::max(slack, 1e-14 * f_->scale());
@@ -230,7 +241,7 @@ void RootSearch::leading_roots(std::vector<Complex>& guesses) const {
   if (best == nullptr) return;
   const double cut = best->value.real() - 1.5 * window_ * f_->scale();
   for (const Root& root : found_.roots()) {
-    if (root.value.real() >= cut) guesses.push_back(root.value);
+    if (root.value.real() >= cut && !found_.is_excluded(root)) guesses.push_back(root.value);
   }
   std::sort(guesses.begin(), guesses.end(),
             [](Complex a, Complex b) { return a.real() > b.real(); });

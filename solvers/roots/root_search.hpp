@@ -13,7 +13,7 @@ struct SearchLimits {
   double floor = -kInfinity;
   /// The strong abscissa of the difference equation. No line at or left of it can be counted.
   double essential = -kInfinity;
-  /// Relative; a root that much further right than the answer may go unnoticed.
+  /// Relative; the search may stop with a line that much right of its answer.
   double tolerance = 1e-10;
   /// For all counts of one search together.
   Index max_samples = 2'000'000;
@@ -38,7 +38,11 @@ class RootSearch {
   using Collocation = std::function<std::vector<Complex>(double line, double height)>;
 
   /// Forgets the last function and refines the guesses.
-  void start(CharacteristicFunction& f, std::span<const Complex> guesses);
+  void start(CharacteristicFunction& f, std::span<const Complex> guesses,
+             std::span<const Excluded> excluded = {});
+  void add_guess(Complex guess) { found_.refine(guess, false); }
+  /// A count from elsewhere.
+  void add_line(CountedLine line) { lines_.push_back(line); }
   SearchOutcome find_rightmost(const SearchLimits& limits, const Collocation& collocation);
   /// Looks for all `count` roots right of `line`, and returns whether it has them.
   bool find_all(double line, Index count, const SearchLimits& limits,
@@ -47,16 +51,13 @@ class RootSearch {
   [[nodiscard]] const RootSet& found() const { return found_; }
   /// The leftmost counted line right of which all roots are known.
   [[nodiscard]] double clear_line() const { return bracket().clear; }
+  [[nodiscard]] std::vector<CountedLine> counted_lines() const;
   /// With `skip_crowds`, whether this search or an earlier one has met a crowd.
   [[nodiscard]] bool has_met_crowd() const { return met_crowd_; }
   /// Replaces `guesses` by the leading roots, which are worth following to the next point.
   void leading_roots(std::vector<Complex>& guesses) const;
 
  private:
-  struct CountedLine {
-    double real;
-    Index roots;
-  };
   /// Unknown roots lie right of `crowded`, and none lies right of `clear`.
   struct Bracket {
     double crowded = -kInfinity;

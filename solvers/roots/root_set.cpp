@@ -35,7 +35,8 @@ class MultiplicityGuess {
 
 }  // namespace
 
-void RootSet::reset(CharacteristicFunction& f) {
+void RootSet::reset(CharacteristicFunction& f, std::span<const Excluded> excluded) {
+  excluded_ = excluded;
   f_ = &f;
   roots_.clear();
 }
@@ -180,9 +181,16 @@ bool RootSet::follow_hints(std::span<const Hint> hints, Index attempts, double l
   return gained;
 }
 
+bool RootSet::is_excluded(const Root& root) const {
+  return std::ranges::any_of(excluded_, [&](const Excluded& known) {
+    return known.is_near(root.value, root.uncertainty);
+  });
+}
+
 const Root* RootSet::rightmost() const {
   const Root* best = nullptr;
   for (const Root& root : roots_) {
+    if (is_excluded(root)) continue;
     const double level = best == nullptr ? 0
                                          : std::min(root.uncertainty + best->uncertainty,
                                                     1e-12 * modulus(best->value));

@@ -3,16 +3,16 @@
 #include <span>
 #include <vector>
 
-#include "solvers/roots/count.hpp"
+#include "solvers/forms/count.hpp"
 #include "solvers/roots/root.hpp"
 
 namespace rightmost::detail {
 
-/// The roots of one function found so far. It never holds more than are there: a doubtful root is
-/// counted by a contour integral or left out. So a count that it explains proves it complete.
+/// The roots of one function found so far. A doubtful root is counted by a contour integral or left
+/// out, so that a count which the set explains is a good reason to stop. The proof comes after.
 class RootSet {
  public:
-  void reset(CharacteristicFunction& f);
+  void reset(CharacteristicFunction& f, std::span<const Excluded> excluded = {});
 
   /// Runs Newton's method from `guess`, with the known roots divided out if `deflate`. Returns
   /// whether the set gained a root.
@@ -23,7 +23,8 @@ class RootSet {
 
   /// In rising order of the imaginary part.
   [[nodiscard]] const std::vector<Root>& roots() const { return roots_; }
-  /// Of roots level within rounding, the lowest. Null if the set is empty.
+  [[nodiscard]] bool is_excluded(const Root& root) const;
+  /// Of roots level within rounding, the lowest. Null if the set has none but excluded ones.
   [[nodiscard]] const Root* rightmost() const;
   [[nodiscard]] Index weight_right_of(double line) const;
 
@@ -37,6 +38,7 @@ class RootSet {
   void insert(const Root& root);
 
   CharacteristicFunction* f_ = nullptr;
+  std::span<const Excluded> excluded_;
   std::vector<Root> roots_;
   std::vector<Hint> starts_;
 };

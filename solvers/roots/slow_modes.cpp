@@ -116,7 +116,7 @@ std::vector<Complex> SlowModeSearch::attempt(const DelaySystem& system,
   constexpr Index kMostSamples = 2000;
   for (; 3 * slow_ <= 2 * system.size(); slow_ += slow_ / 2) {
     const DelaySystem slow = leading_block(system, slow_);
-    form_.reset({slow, slow_}, MatrixForm::Scaling::as_given);
+    form_.reset(UncertainSystem(slow), MatrixForm::Scaling::as_given);
     search_.start(form_, guesses);
     const SearchOutcome outcome = search_.find_rightmost({.max_samples = kMostSamples}, nullptr);
     const double line = search_.clear_line();

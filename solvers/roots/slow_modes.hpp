@@ -3,7 +3,8 @@
 #include <span>
 #include <vector>
 
-#include "solvers/roots/matrix_form.hpp"
+#include "solvers/forms/matrix_form.hpp"
+#include "solvers/roots/normal_form.hpp"
 #include "solvers/roots/root_search.hpp"
 
 namespace rightmost::detail {

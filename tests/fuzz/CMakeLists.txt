@@ -14,7 +14,8 @@ pkg_check_modules(libraries REQUIRED IMPORTED_TARGET fmt libzip matio pugixml ya
 pkg_search_module(hdf5 REQUIRED IMPORTED_TARGET hdf5-serial hdf5)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS "${root}/yaml/*.cpp")
-foreach(name closed_loop communicator expression expression_parser limits model parameter_set
+foreach(name closed_loop communicator expression expression_parser interval interval_functions limits
+        model parameter_set
         pde_models product_form quasipolynomial sampling sparse_matrix wording)
   list(APPEND sources "${root}/models/${name}.cpp")
 endforeach()

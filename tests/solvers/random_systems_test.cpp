@@ -1,6 +1,5 @@
 #include <gtest/gtest.h>
 
-#include <cstdlib>
 #include <iostream>
 #include <random>
 
@@ -47,11 +46,6 @@ Values random_transform(std::mt19937_64& random, int size) {
   return transform;
 }
 
-long number_from_environment(const char* name, long fallback) {
-  const char* text = std::getenv(name);
-  return text == nullptr ? fallback : std::stol(text);
-}
-
 // RIGHTMOST_TRIALS and RIGHTMOST_FIRST_TRIAL select the systems; each has its own seed.
 TEST(RandomSystemsProperty, AgreeWithCollocationInAnyCoordinatesAndUnitOfTime) {
   const long trials = number_from_environment("RIGHTMOST_TRIALS", 400);
@@ -61,6 +55,7 @@ TEST(RandomSystemsProperty, AgreeWithCollocationInAnyCoordinatesAndUnitOfTime) {
   long wrong = 0;
   long unverified = 0;
   double largest_error = 0;
+  double widest = 0;
   for (long trial = first; trial < first + trials; ++trial) {
     std::mt19937_64 random(trial);
     const SmallSystem system = random_system(random);
@@ -70,7 +65,8 @@ TEST(RandomSystemsProperty, AgreeWithCollocationInAnyCoordinatesAndUnitOfTime) {
     for (const auto& [form, scale] : {std::pair(system, 1.0),
                                       {system.in_time_unit(unit), unit},
                                       {transformed.in_time_unit(1 / unit), 1 / unit}}) {
-      const PointResult found = map(form.study(), options).points()[0];
+      const Map whole = map(form.study(), options);
+      const PointResult found = whole.points()[0];
       const auto error = [&, s = Complex(found.real, found.imag) / scale] {
         return std::abs(s - expected) / std::max(1.0, std::abs(expected));
       };
@@ -81,12 +77,17 @@ TEST(RandomSystemsProperty, AgreeWithCollocationInAnyCoordinatesAndUnitOfTime) {
       }
       if (!(error() <= 1e-9)) expected = collocated_abscissa(system, 70);
       EXPECT_LE(error(), 1e-9) << "trial " << trial << ", expected " << expected;
+      const auto [lower, upper] = whole.bounds()[0];
+      const double width = (upper - lower) / scale / std::max(1.0, std::abs(expected));
+      EXPECT_LE(width, 1e-8) << "trial " << trial;
+      widest = std::max(widest, width);
       wrong += error() <= 1e-9 ? 0 : 1;
       largest_error = std::max(largest_error, error());
     }
   }
   std::cout << trials << " systems in three forms: " << wrong << " wrong, " << unverified
-            << " not verified, largest error " << largest_error << '\n';
+            << " not verified, largest error " << largest_error << ", widest bounds " << widest
+            << '\n';
   EXPECT_LE(10'000 * unverified, trials);
 }
 

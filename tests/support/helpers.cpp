@@ -54,6 +54,11 @@ Matrix diagonal(const Values& entries) {
   return Matrix::sparse(std::ssize(entries), std::ssize(entries), placed);
 }
 
+long number_from_environment(const char* name, long fallback) {
+  const char* text = std::getenv(name);
+  return text == nullptr ? fallback : std::stol(text);
+}
+
 Map map_of(const std::string& yaml) { return map(Study::from_text(yaml)); }
 
 Study shipped(const std::string& name) {

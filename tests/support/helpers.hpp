@@ -25,6 +25,8 @@ double laplace_eigenvalue(int k, int nodes, double length);
 Matrix tridiagonal(int size, double below, double middle, double above);
 Matrix diagonal(const Values& entries);
 
+long number_from_environment(const char* name, long fallback);
+
 Map map_of(const std::string& yaml);
 /// A study of yaml/studies.
 Study shipped(const std::string& name);

@@ -71,11 +71,17 @@ class Map {
   [[nodiscard]] std::vector<std::int64_t> shape() const;
   /// In grid order: the last axis runs fastest.
   [[nodiscard]] const std::vector<PointResult>& points() const;
+  /// In the same order.
+  [[nodiscard]] const std::vector<Bounds>& bounds() const;
+  /// What the bounds at a point say. It speaks of stability for the target `rightmost` only.
+  [[nodiscard]] Verdict verdict(std::int64_t point) const;
   [[nodiscard]] const Summary& summary() const;
   /// Set if MapOptions::keep_subspace was.
   [[nodiscard]] std::optional<Subspace> subspace() const;
 
   void write_csv(std::ostream& stream) const;
+  /// With the columns `lower` and `upper` at the end.
+  void write_csv_with_bounds(std::ostream& stream) const;
   [[nodiscard]] std::string summary_json() const;
   /// A few lines for people: the counts, the stable share, and the best and the worst point.
   [[nodiscard]] std::string summary_text() const;
@@ -99,6 +105,8 @@ struct Description {
   std::vector<std::string> notes;
   /// A line for each fixed value, matrix and file of points: its place, and what was read there.
   std::vector<std::string> inputs = {};
+  /// What proves the answers of `method`, and what takes over where that fails: a line for each.
+  std::vector<std::string> plan = {};
 };
 
 /// Reads and checks a study without solving it.
@@ -115,5 +123,7 @@ std::string report_html(const std::vector<CharacteristicRoot>& roots, double rig
 
 /// "verified", "converged" or "failed".
 const char* to_string(Status status);
+/// "stable", "unstable", "marginal" or "undecided".
+const char* to_string(Verdict verdict);
 
 }  // namespace rightmost

@@ -8,7 +8,7 @@
 namespace rightmost {
 
 enum class Status : std::uint8_t {
-  /// A root to tolerance, and a count has shown that none lies further right.
+  /// The proven bounds pin `real` down.
   verified,
   /// An eigenvalue to tolerance; that it is the extreme one rests on the method's safeguards.
   converged,
@@ -24,6 +24,25 @@ struct PointResult {
   /// A relative residual.
   double residual = std::numeric_limits<double>::quiet_NaN();
   Status status = Status::failed;
+};
+
+/// The true abscissa of the model as written lies between these. They are infinite where nothing
+/// was proven. For the target `leftmost` they enclose the leftmost real part.
+struct Bounds {
+  double lower = -std::numeric_limits<double>::infinity();
+  double upper = std::numeric_limits<double>::infinity();
+};
+
+/// What the bounds say of stability.
+enum class Verdict : std::uint8_t {
+  /// `upper` is below 0.
+  stable,
+  /// `lower` is above 0.
+  unstable,
+  /// The bounds are tight around 0: the point is on a stability boundary.
+  marginal,
+  /// The bounds hold 0, and are wide or infinite.
+  undecided
 };
 
 /// One iteration of the parametric residual Arnoldi method.
@@ -91,6 +110,11 @@ struct Summary {
   std::vector<Iteration> history;
   /// What a user should know about this run, such as why points failed.
   std::vector<std::string> warnings;
+  /// How many points have each Verdict.
+  std::int64_t stable = 0;
+  std::int64_t unstable = 0;
+  std::int64_t marginal = 0;
+  std::int64_t undecided = 0;
 };
 
 /// A characteristic root in the closed upper half plane.

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <deque>
+#include <functional>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "solvers/certificate/exclusion.hpp"
+#include "solvers/certificate/subsystem_solver.hpp"
+
+namespace rightmost::detail {
+
+/// What holds for all points of a study, and where to start.
+struct WholeCounts {
+  /// For each subsystem.
+  std::vector<std::optional<CellCount>> cells;
+  std::vector<std::vector<Complex>> guesses;
+};
+
+/// Finds and certifies the rightmost root of a whole model. Each call starts from the roots of the
+/// last, so an object serves one thread and is fastest on neighbouring points.
+class RootFinder {
+ public:
+  explicit RootFinder(const PreparedModel& model, Storage storage = Storage::dense);
+
+  /// Throws IllPosed, also where an excluded value is no root.
+  Abscissa rightmost(std::span<const double> parameters, std::optional<Complex> guess = {});
+
+  /// Tries one count for all the points, for each subsystem.
+  WholeCounts count_whole(const ParameterSet& parameters);
+
+  struct Sweep {
+    const ParameterSet& parameters;
+    /// Each next to the one before where possible.
+    std::span<const Index> points;
+    const WholeCounts& whole;
+    /// Another method's answer at a point, if there is one.
+    std::function<std::optional<Complex>(Index)> guess;
+    /// Gets each point once, in any order, with null where it is ill-posed.
+    std::function<void(Index, const Abscissa*)> deliver;
+  };
+  /// Like rightmost() at each point, but with one count for each cell into which the points split.
+  void sweep(const Sweep& sweep);
+
+ private:
+  class CellSweep;
+
+  /// Leaves the discs at excluded roots in `discs`.
+  void add_subsystem(std::size_t index, SubsystemSolver::Task task, Abscissa& abscissa,
+                     std::vector<ExcludedDisc>& discs);
+  /// Throws IllPosed.
+  void finish(std::vector<ExcludedDisc> discs, Abscissa& abscissa);
+  /// Evaluates the excluded roots.
+  std::span<const double> excluded_at(std::span<const double> parameters);
+
+  const PreparedModel* model_;
+  std::deque<SubsystemSolver> solvers_;
+  std::vector<double> excluded_;
+  std::size_t last_winner_ = 0;
+};
+
+}  // namespace rightmost::detail

@@ -1,0 +1,275 @@
+#include "solvers/certificate/subsystem_solver.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "solvers/certificate/closing_in.hpp"
+#include "solvers/certificate/verdict.hpp"
+#include "solvers/roots/collocation.hpp"
+
+namespace rightmost::detail {
+namespace {
+
+/// Bounds this close, relative to the root and a tenth of the scale, need no other form.
+constexpr double kSharpBounds = 2e-9;
+/// The same for a neutral system, whose count must keep away from its chains of roots.
+constexpr double kSharpStrip = 0.01;
+/// Each form gets a short try first: where one struggles, another rarely does.
+constexpr double kShortMilliseconds = 10;
+constexpr double kLongMilliseconds = 1500;
+/// A dense search of a crowded spectrum needs this many samples, however long each takes.
+constexpr double kSamplesForEachMillisecond = 15;
+constexpr Index kFewestSamples = 3000;
+
+Index sample_budget(const CharacteristicFunction& f, double milliseconds) {
+  const double rate = std::max(f.samples_per_millisecond(), kSamplesForEachMillisecond);
+  return std::max<Index>(std::llround(rate * milliseconds), kFewestSamples);
+}
+
+bool is_sharp(const Abscissa& answer, double floor) {
+  const double size = answer.root ? modulus(answer.root->value) : 0;
+  const double width = answer.bounds.upper - std::max(answer.bounds.lower, floor);
+  const bool decided = answer.bounds.upper < 0 || std::max(answer.bounds.lower, floor) > 0;
+  if (std::isfinite(answer.essential) && decided &&
+      answer.bounds.upper <= answer.essential + kSharpStrip * answer.scale) {
+    return width <= kSharpStrip * answer.scale;
+  }
+  return (answer.root || answer.bounds.upper <= floor) &&
+         width <= (decided ? kSharpBounds : kSharpBounds / 4) * (size + 0.1 * answer.scale);
+}
+
+}  // namespace
+
+void SubsystemSolver::enter(const CellCount* cell) {
+  cell_ = cell;
+  followed_.clear();
+  if (cell == nullptr) return;
+  for (const Root& root : cell->roots) followed_.push_back({root.value, root.multiplicity, 0});
+}
+
+Abscissa SubsystemSolver::rightmost_on_band(const Task& task) {
+  constexpr Index kMostSamples = 60'000;
+  TermValues values;
+  values.evaluate(subsystem_->model(), task.parameters);
+  band_.reset(subsystem_->model(), *subsystem_->band(), values);
+  if (task.guess) guesses_.insert(guesses_.begin(), *task.guess);
+  search_.start(band_, guesses_);
+  const SearchLimits limits{.floor = task.floor, .max_samples = kMostSamples, .skip_crowds = true};
+  Abscissa answer{.bounds = {}, .root = std::nullopt, .scale = band_.scale()};
+  answer.settled = search_.find_rightmost(limits, nullptr) == SearchOutcome::complete;
+  if (const Root* best = search_.found().rightmost()) answer.root = *best;
+  answer.crowded = search_.has_met_crowd();
+  search_.leading_roots(guesses_);
+  guesses_.resize(std::min<std::size_t>(guesses_.size(), 2));
+  return answer;
+}
+
+void SubsystemSolver::confirm_excluded(std::span<const double> roots) {
+  // Data that were printed with 13 digits leave this much of a structural root.
+  constexpr double kBackwardError = 1e-12;
+  // That moves a double root by its square root.
+  constexpr double kSlack = 1e-6;
+  excluded_.clear();
+  CharacteristicFunction* f = roots.empty() ? nullptr : forms_.get(Form::matrix);
+  for (const double root : roots) {
+    if (f == nullptr) break;
+    const Probe probe = f->probe(root);
+    const double size = std::abs(root) + f->scale();
+    if (!(probe.residual > kBackwardError) || modulus(probe.step) <= 16 * kEpsilon * size)
+      excluded_.push_back({root, kSlack * size});
+  }
+}
+
+SubsystemSolver::Form SubsystemSolver::first_form() {
+  // Beyond this exponent, what rounding leaves of a cancelled term would bring roots of its own.
+  constexpr double kHarmlessGrowth = 5;
+  if (!subsystem_->prefers_scalar()) return Form::matrix;
+  if (forms_.get(Form::expanded) == nullptr) return Form::exact;
+  if (!forms_.has_cancellation()) return Form::expanded;
+  const bool harmless =
+      !guesses_.empty() &&
+      -guesses_[0].real() * subsystem_->model().size * forms_.longest_delay() < kHarmlessGrowth;
+  return harmless || cell_ != nullptr ? Form::expanded : Form::exact;
+}
+
+Abscissa SubsystemSolver::rightmost(const Task& task) {
+  excluded_discs_.clear();
+  if (banded_) return rightmost_on_band(task);
+  forms_.load(task.parameters);
+  if (!forms_.has_roots()) return {};
+  confirm_excluded(task.excluded);
+  certificate_.start(excluded_);
+  const Form first = first_form();
+  if (cell_ != nullptr) {
+    certificate_.add(cell_->line);
+    if (CharacteristicFunction* f = forms_.get(first)) {
+      if (std::optional<Abscissa> answer = follow(*f, task.floor)) return *answer;
+    }
+  }
+  if (task.guess) guesses_.insert(guesses_.begin(), *task.guess);
+  for (const Excluded& root : excluded_) guesses_.emplace_back(root.value);
+  return search(first, task.floor);
+}
+
+std::optional<Abscissa> SubsystemSolver::follow(CharacteristicFunction& f, double floor) {
+  // After a step this small, relative to the root, the next is at rounding level.
+  constexpr double kLastStep = 1e-7;
+  constexpr int kMostSteps = 12;
+  // A longer move was a jump to another part of the cell, and predicts nothing.
+  constexpr double kLongestDrift = 0.02;
+  for (Followed& root : followed_) {
+    const double size = modulus(root.value) + 0.1 * f.scale();
+    Complex s = root.value + root.drift;
+    for (int steps = 0;; ++steps) {
+      const Complex step = static_cast<double>(root.multiplicity) * f.probe(s).step;
+      if (steps == kMostSteps || !(modulus(step) < size + f.scale())) return std::nullopt;
+      s -= step;
+      if (modulus(step) <= kLastStep * size) break;
+    }
+    const std::optional<Disc> disc = f.enclose(s, root.multiplicity);
+    if (!disc) return std::nullopt;
+    certificate_.add(*disc);
+    const Complex move = disc->centre - root.value;
+    root = {disc->centre, root.multiplicity, modulus(move) < kLongestDrift * size ? move : 0};
+  }
+  for (const Excluded& root : excluded_) {
+    if (root.value > cell_->line.real) continue;
+    if (const auto disc = f.enclose(root.value, 1)) certificate_.add(*disc);
+  }
+
+  Abscissa answer{.root = std::nullopt, .essential = forms_.essential(), .scale = f.scale()};
+  conclude(answer);
+  if (!is_sharp(answer, floor) || answer.is_essential()) return std::nullopt;
+  answer.followed = answer.value();
+  if (!followed_.empty()) guesses_.clear();
+  for (const Followed& root : followed_) guesses_.push_back(root.value);
+  std::ranges::sort(guesses_, std::greater<>(), [](Complex root) { return root.real(); });
+  return answer;
+}
+
+Abscissa SubsystemSolver::search(Form first, double floor) {
+  const std::array<Form, 3> order{first, first == Form::exact ? Form::matrix : Form::exact,
+                                  first == Form::expanded ? Form::matrix : first};
+  Abscissa answer{
+      .bounds = {}, .root = std::nullopt, .essential = forms_.essential(), .settled = false};
+  const auto is_tight = [&] {
+    return answer.root && are_tight(answer.bounds, modulus(answer.root->value), answer.scale, 0);
+  };
+  std::array<bool, 3> finished{};
+  CharacteristicFunction* best = nullptr;
+  for (const double milliseconds : {kShortMilliseconds, kLongMilliseconds}) {
+    for (const Form form : order) {
+      // The last digits are not worth a long expansion, nor can a factorization add to an exact
+      // one.
+      const bool dear = form == Form::matrix ? first != form : !subsystem_->prefers_scalar();
+      bool& done = finished[static_cast<std::size_t>(form)];
+      CharacteristicFunction* f = done || (dear && is_tight()) ? nullptr : forms_.get(form);
+      if (f == nullptr) continue;
+      const bool was_settled = answer.settled;
+      done = search_in(*f, floor, milliseconds, answer) || was_settled;
+      if (is_sharp(answer, floor)) return answer;
+      if (best == nullptr || form == Form::exact || answer.settled != was_settled) best = f;
+    }
+    if (answer.settled) break;
+  }
+
+  const bool decided = answer.bounds.upper < 0 || answer.bounds.lower > 0;
+  const bool in_strip = answer.bounds.upper <= answer.essential + answer.scale && answer.settled;
+  if (best == nullptr || is_tight() || (decided && (certificate_.explains_leader() || in_strip)))
+    return answer;
+  double lead = std::max(answer.value(), answer.bounds.lower);
+  if (!std::isfinite(lead)) lead = std::min(answer.bounds.upper, 0.0) - answer.scale;
+  close_in(*best, lead, floor, sample_budget(*best, 10 * kShortMilliseconds), certificate_);
+  answer.bounds = certificate_.bounds();
+  return answer;
+}
+
+bool SubsystemSolver::search_in(CharacteristicFunction& f, double floor, double milliseconds,
+                                Abscissa& answer) {
+  const SearchLimits limits{
+      .floor = floor, .essential = answer.essential, .max_samples = sample_budget(f, milliseconds)};
+  const auto collocation = [this](double line, double height) {
+    return collocation_guesses(forms_.system(), line, height);
+  };
+  search_.start(f, guesses_, excluded_);
+  if (const Root* root = search_.found().rightmost();
+      root != nullptr && std::isinf(answer.followed))
+    answer.followed = root->value.real();
+  if (cell_ != nullptr && std::isinf(answer.scale)) {
+    for (const Root& root : cell_->roots) search_.add_guess(root.value);
+    search_.find_all(cell_->line.real, cell_->line.roots, {.max_samples = kFewestSamples}, nullptr);
+    followed_.clear();
+    for (const Root& root : search_.found().roots()) {
+      if (root.value.real() > cell_->line.real)
+        followed_.push_back({root.value, root.multiplicity, 0});
+    }
+  }
+  for (const CountedLine& line : certificate_.lines()) search_.add_line(line);
+  const SearchOutcome outcome = search_.find_rightmost(limits, collocation);
+  for (const CountedLine& line : search_.counted_lines()) certificate_.add(line);
+  if (std::isfinite(answer.essential) && answer.essential > certificate_.bounds().lower)
+    certificate_.raise_lower(f.essential_lower_bound(answer.essential));
+
+  const Bounds before = answer.bounds;
+  Abscissa found = answer;
+  found.scale = std::min(answer.scale, f.scale());
+  found.root.reset();
+  if (const Root* root = search_.found().rightmost()) found.root = *root;
+  enclose_found(f);
+  const std::vector<Disc> excluded_before = excluded_discs_;
+  conclude(found);
+  // The search allows for a blurred root, behind which another may hide.
+  const double blur = found.root ? std::max(1e-6 * (modulus(found.root->value) + f.scale()),
+                                            8 * found.root->uncertainty)
+                                 : 0;
+  found.settled =
+      outcome == SearchOutcome::complete_but_for_strip ||
+      (outcome == SearchOutcome::complete &&
+       search_.clear_line() <= std::max(found.value(), floor) + blur + 1e-9 * std::abs(floor));
+  const bool sharper = found.bounds.upper - found.bounds.lower < before.upper - before.lower;
+  if (found.settled == answer.settled ? sharper || !answer.root : found.settled) {
+    answer = found;
+    search_.leading_roots(guesses_);
+  } else {
+    answer.bounds = found.bounds;
+    answer.scale = found.scale;
+    excluded_discs_ = excluded_before;
+  }
+  return outcome != SearchOutcome::undecided;
+}
+
+void SubsystemSolver::enclose_found(CharacteristicFunction& f) {
+  certificate_.forget_discs();
+  const RootSet& found = search_.found();
+  const double clear = search_.clear_line();
+  for (const Root& root : found.roots()) {
+    if (root.value.real() <= clear && &root != found.rightmost() && !found.is_excluded(root))
+      continue;
+    const auto covers = [&](const Disc& disc) {
+      return disc.multiplicity > 1 && modulus(disc.centre - root.value) <= disc.radius;
+    };
+    if (std::ranges::any_of(certificate_.discs(), covers)) continue;
+    if (const auto disc = f.enclose(root.value, root.multiplicity)) certificate_.add(*disc);
+  }
+}
+
+void SubsystemSolver::conclude(Abscissa& answer) {
+  answer.bounds = certificate_.bounds();
+  const Disc* leader = certificate_.leader();
+  if (leader != nullptr &&
+      (!answer.root || leader->centre.real() + leader->radius + answer.root->uncertainty >=
+                           answer.root->value.real())) {
+    answer.root = root_in(*leader);
+  }
+  answer.tied = false;
+  excluded_discs_.clear();
+  for (const Disc& disc : certificate_.discs()) {
+    if (certificate_.is_excluded(disc)) {
+      excluded_discs_.push_back(disc);
+    } else if (&disc != leader && disc.centre.real() >= answer.value() - 1e-10 * answer.scale) {
+      answer.tied = true;
+    }
+  }
+}
+
+}  // namespace rightmost::detail

@@ -1,0 +1,83 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "solvers/certificate/abscissa.hpp"
+#include "solvers/certificate/cell_counter.hpp"
+#include "solvers/certificate/certificate.hpp"
+#include "solvers/certificate/point_forms.hpp"
+#include "solvers/forms/band_form.hpp"
+#include "solvers/roots/root_search.hpp"
+
+namespace rightmost::detail {
+
+/// Whether the rightmost root of a subsystem that has a band is sought on that band.
+enum class Storage { dense, banded };
+
+/// Proposes and certifies the rightmost root of one subsystem, point after point.
+///
+/// Inside a counted cell, Newton's method follows the roots right of the cell's line, and a disc
+/// around each completes the proof. Elsewhere, and where that fails, a search counts at the point
+/// itself, in one form of the characteristic function after another until the bounds are sharp.
+class SubsystemSolver {
+ public:
+  SubsystemSolver(const PreparedSubsystem& subsystem, Storage storage)
+      : subsystem_(&subsystem),
+        banded_(storage == Storage::banded && subsystem.band()),
+        forms_(subsystem) {}
+
+  struct Task {
+    std::span<const double> parameters;
+    /// The known roots of the whole model.
+    std::span<const double> excluded;
+    /// Another method's answer.
+    std::optional<Complex> guess;
+    /// Roots left of this are of no interest, because another subsystem has one there.
+    double floor = -kInfinity;
+  };
+  /// Leaves out the excluded roots. Throws IllPosed.
+  Abscissa rightmost(const Task& task);
+  /// The discs at the excluded roots, as of the last call.
+  [[nodiscard]] const std::vector<Disc>& excluded_discs() const { return excluded_discs_; }
+
+  /// The points of later calls must lie in this cell, unless it is null.
+  void enter(const CellCount* cell);
+  /// The leading roots of the last point, from which the next starts.
+  std::vector<Complex>& guesses() { return guesses_; }
+
+ private:
+  using Form = PointForms::Form;
+  struct Followed {
+    Complex value;
+    int multiplicity = 1;
+    /// Its move from the point before.
+    Complex drift;
+  };
+
+  Abscissa rightmost_on_band(const Task& task);
+  void confirm_excluded(std::span<const double> roots);
+  [[nodiscard]] Form first_form();
+  std::optional<Abscissa> follow(CharacteristicFunction& f, double floor);
+  Abscissa search(Form first, double floor);
+  /// Searches in one form, and says whether the search came to an end.
+  bool search_in(CharacteristicFunction& f, double floor, double milliseconds, Abscissa& answer);
+  void enclose_found(CharacteristicFunction& f);
+  /// Takes the bounds from the certificate, and its leader if that is no worse than the proposal.
+  void conclude(Abscissa& answer);
+
+  const PreparedSubsystem* subsystem_;
+  bool banded_;
+  PointForms forms_;
+  BandForm band_;
+  RootSearch search_;
+  Certificate certificate_;
+  const CellCount* cell_ = nullptr;
+  std::vector<Followed> followed_;
+  std::vector<Complex> guesses_;
+  std::vector<Excluded> excluded_;
+  std::vector<Disc> excluded_discs_;
+};
+
+}  // namespace rightmost::detail

@@ -1,0 +1,36 @@
+#pragma once
+
+#include "models/scalar.hpp"
+
+// The sizes at which the plan turns from one method or form to another.
+
+namespace rightmost::detail {
+
+/// Up to this many coupled states, a count with dense matrices takes milliseconds at most.
+inline constexpr int kLargestCheapCount = 24;
+/// Beyond this many, it takes minutes a point.
+inline constexpr int kLargestCountable = 300;
+/// For points times states cubed: `track` then takes seconds, and a shared space would not pay.
+inline constexpr double kMostTrackedWork = 2e8;
+
+/// A determinant of more states has too many minors to be worth laying out on the off chance.
+inline constexpr int kLargestExpandedFirst = 16;
+/// An expansion of this many products is replayed in the time of a few dense factorizations.
+inline constexpr Index kCheapExpansion = 8'000;
+/// For a cell it is replayed once for many points.
+inline constexpr Index kCellExpansion = 100'000;
+/// In exact arithmetic this many take about a second, which a point is worth where double fails.
+inline constexpr Index kAffordableExpansion = 1'500'000;
+
+/// Up to this size, LAPACK finds all eigenvalues of a matrix sooner than Krylov-Schur finds one.
+inline constexpr int kLargestDense = 200;
+/// For points times states cubed: LAPACK at each point then takes seconds.
+inline constexpr double kMostDenseWork = 2e9;
+/// Up to this size, LAPACK takes over in seconds where Krylov-Schur breaks down or stalls.
+inline constexpr int kLargestDenseFallback = 1200;
+/// Up to this size, the generator of a delay system is small enough for LAPACK at each point.
+inline constexpr int kLargestCollocated = 16;
+/// A shared space costs about as much as this many solves on their own.
+inline constexpr Index kFewestSharing = 4;
+
+}  // namespace rightmost::detail

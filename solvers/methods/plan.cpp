@@ -1,0 +1,210 @@
+#include "solvers/methods/plan.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "models/limits.hpp"
+#include "rightmost/error.hpp"
+#include "solvers/certificate/root_list.hpp"
+#include "solvers/methods/dense_points.hpp"
+#include "solvers/methods/pointwise.hpp"
+#include "solvers/methods/probe_points.hpp"
+#include "solvers/methods/track.hpp"
+
+namespace rightmost::detail {
+namespace {
+
+constexpr Index kProbes = 9;
+
+double dense_work(const Problem& problem, int size) {
+  return static_cast<double>(problem.parameters.size()) * std::pow(size, 3);
+}
+
+[[noreturn]] void refuse(const Problem& problem, Method method, const std::string& reason,
+                         Method better) {
+  throw InputError(problem.options.method_place,
+                   fmt::format("the method {} does not fit this model: {}; use {}, or auto",
+                               name_of(method), reason, name_of(better)));
+}
+
+bool mass_has_empty_line(const Model& model) {
+  std::vector<bool> rows(model.size, false);
+  std::vector<bool> columns(model.size, false);
+  for (const Term& term : model.terms) {
+    if (!term.derivative || !term.delay.is_zero()) continue;
+    for (const auto& entry : term.matrix.entries) rows[entry.row] = columns[entry.column] = true;
+  }
+  return !model.own_rows && (std::count(rows.begin(), rows.end(), false) > 0 ||
+                             std::count(columns.begin(), columns.end(), false) > 0);
+}
+
+Method choose_for_matrix(const Problem& problem) {
+  const Method asked = problem.options.method;
+  const int size = problem.model.size;
+  const bool dominant = problem.target.kind == Target::Kind::dominant;
+  const bool few =
+      problem.parameters.size() < kFewestSharing && problem.parameters.design().empty();
+  const bool small = size <= kLargestCheapCount ||
+                     (size <= kLargestDense && dense_work(problem, size) <= kMostDenseWork);
+  const bool singular_mass = mass_has_empty_line(problem.model);
+  if (singular_mass && dominant) {
+    throw InputError(problem.model.place,
+                     "the mass matrix is singular, so the dominant eigenvalue is infinite");
+  }
+  // A projection turns infinite eigenvalues into finite ones that can be anywhere.
+  const Method best = few || small || singular_mass
+                          ? Method::pointwise
+                          : (dominant ? Method::pra : Method::shift_invert_pra);
+  if (asked == Method::track || asked == Method::delay_pra) {
+    refuse(problem, asked, "it is for delay systems, and this is a matrix problem", best);
+  }
+  if (asked == Method::shift_invert_pra && dominant) {
+    refuse(problem, asked, "the dominant eigenvalue is not near any shift", Method::pra);
+  }
+  return asked == Method::automatic ? best : asked;
+}
+
+struct DelayTraits {
+  bool countable = false;
+  bool neutral = false;
+  bool singular_mass = false;
+  bool varying_delays = false;
+};
+
+/// Refuses a model that is ill-posed at most points; single points just fail.
+DelayTraits examine(const Problem& problem, const PreparedModel* roots) {
+  const Model& model = problem.model;
+  DelayTraits traits{roots != nullptr && roots->is_countable(), model.has_delayed_derivative(),
+                     mass_has_empty_line(model),
+                     std::any_of(model.terms.begin(), model.terms.end(),
+                                 [](const Term& term) { return !term.delay.constant(); })};
+  if (roots == nullptr || !traits.countable || model.has_identity_mass()) return traits;
+
+  const std::vector<Index> points = probe_points(problem, kProbes);
+  std::size_t ill_posed = 0;
+  std::string reason;
+  for (const Index point : points) {
+    const std::vector<double> values = problem.parameters.values_at(point);
+    if (std::string why = why_ill_posed(*roots, values); !why.empty()) {
+      ++ill_posed;
+      reason = std::move(why);
+    } else if (std::isfinite(RootList(*roots, values).essential_abscissa())) {
+      traits.neutral = true;
+    }
+  }
+  if (2 * ill_posed > points.size())
+    throw InputError(model.place, "the model is ill-posed: " + reason);
+  return traits;
+}
+
+void require_room_for_generator(const Problem& problem, const PreparedModel* roots) {
+  const SolverOptions& options = problem.options;
+  if (!options.nodes) return;
+  const Model& model = problem.model;
+  const double size = model.size * (*options.nodes + 1.0);
+  if (options.method == Method::shift_invert_pra) {
+    require_states(size, options.nodes_place, "a generator",
+                   static_cast<double>(model.stored_rows().size()) / model.size);
+  } else if (options.method == Method::pointwise && is_dense_at_a_point(problem, roots)) {
+    require_dense_generator(size, options.nodes_place);
+  }
+}
+
+Method choose_for_delays(const Problem& problem, const PreparedModel* roots) {
+  const DelayTraits traits = examine(problem, roots);
+  const int size = roots == nullptr ? problem.model.size : roots->largest_subsystem();
+  const bool projectable = !traits.neutral && !traits.singular_mass;
+  if (!traits.countable && !projectable) {
+    throw InputError(
+        problem.model.place,
+        fmt::format("a neutral system, or one with a singular mass matrix, can have at "
+                    "most {} coupled states, and this one has {}",
+                    kLargestCountable, size));
+  }
+  const bool cheap_to_count = roots != nullptr && traits.countable &&
+                              (roots->is_cheap_to_count() || !problem.excluded.empty() ||
+                               dense_work(problem, size) <= kMostTrackedWork);
+  const Method best =
+      cheap_to_count || !projectable || problem.model.kind == ModelKind::quasipolynomial
+          ? Method::track
+          : Method::delay_pra;
+  const Method asked = problem.options.method;
+  const auto refuse_if = [&](bool condition, const std::string& reason) {
+    if (condition) refuse(problem, asked, reason, best);
+  };
+  refuse_if(asked == Method::pra,
+            "the outermost eigenvalues of a discretized generator are spurious");
+  refuse_if(asked == Method::track && !traits.countable,
+            fmt::format("it counts on dense matrices, and {} states are coupled", size));
+  refuse_if(asked != Method::track && asked != Method::automatic && traits.neutral,
+            "the system is neutral, and its strong abscissa need not be a root");
+  refuse_if(asked == Method::delay_pra && traits.singular_mass,
+            "a projection does not keep the structure of a singular mass matrix");
+  refuse_if(asked == Method::shift_invert_pra && traits.varying_delays,
+            "a delay depends on a parameter that varies, so there is no one generator");
+  refuse_if(asked == Method::shift_invert_pra && problem.options.shift.value_or(0).imag() != 0,
+            "on a generator it takes a real shift only");
+  require_room_for_generator(problem, roots);
+  return asked == Method::automatic ? best : asked;
+}
+
+bool is_certified(const Problem& problem, const PreparedModel* model, Method proposer) {
+  if (model == nullptr || !model->is_countable()) return false;
+  if (proposer == Method::track || !problem.excluded.empty()) return true;
+  if (!problem.options.verify) return false;
+  // For the systems that need a shared space, dense counts would cost far more than the map.
+  return model->is_cheap_to_count() ||
+         (problem.model.kind != ModelKind::matrix && proposer != Method::delay_pra);
+}
+
+std::string describe_forms(const PreparedModel& model) {
+  const auto& parts = model.subsystems();
+  const auto expanded = std::ranges::count_if(parts, &PreparedSubsystem::prefers_scalar);
+  const std::string forms =
+      expanded == std::ssize(parts)
+          ? "the expanded determinant"
+          : (expanded == 0 ? "dense factorizations"
+                           : "expanded determinants and dense factorizations");
+  if (parts.size() == 1) return forms;
+  return fmt::format("{} of {} distinct subsystems", forms, parts.size());
+}
+
+}  // namespace
+
+Plan make_plan(const Problem& problem, const PreparedModel* model) {
+  const bool matrix = problem.model.kind == ModelKind::matrix;
+  Plan plan{matrix ? choose_for_matrix(problem) : choose_for_delays(problem, model)};
+  const bool shares_space = plan.proposer != Method::track && plan.proposer != Method::pointwise;
+  if (is_certified(problem, model, plan.proposer)) {
+    plan.check = Plan::Check::certificate;
+  } else if (!problem.excluded.empty()) {
+    throw InputError(
+        problem.excluded_place,
+        fmt::format("roots can be excluded for the targets rightmost and leftmost, and "
+                    "up to {} coupled states",
+                    kLargestCountable));
+  } else if (problem.options.verify && !matrix && model != nullptr && model->is_banded()) {
+    plan.check = Plan::Check::spot_checks_and_band;
+  } else if (problem.options.verify && shares_space) {
+    plan.check = Plan::Check::spot_checks;
+  }
+  plan.falls_back = shares_space && problem.options.verify &&
+                    problem.options.method == Method::automatic && plan.has_spot_checks();
+  return plan;
+}
+
+std::vector<std::string> describe(const Plan& plan, const PreparedModel* model) {
+  if (plan.check == Plan::Check::certificate) {
+    return {"proof: counts over cells of parameters, on " + describe_forms(*model),
+            "fallback: a search at the point, then exact arithmetic"};
+  }
+  std::vector<std::string> lines{"proof: none"};
+  if (plan.check == Plan::Check::spot_checks) lines[0] += "; spot checks";
+  if (plan.check == Plan::Check::spot_checks_and_band)
+    lines[0] += "; spot checks and a banded count";
+  lines.emplace_back(plan.falls_back ? "fallback: pointwise" : "fallback: none");
+  return lines;
+}
+
+}  // namespace rightmost::detail
