@@ -3,16 +3,32 @@
 #include <fmt/core.h>
 
 #include <chrono>
+#include <cmath>
 #include <utility>
 
 #include "rightmost/rightmost.hpp"
 #include "solvers/blas_memory.hpp"
+#include "solvers/certificate/verdict.hpp"
 
 namespace rightmost {
 
 const char* version() { return RIGHTMOST_VERSION; }
 
 namespace detail {
+
+Verdict MapData::verdict(Index point) const {
+  return shows_stability ? verdict_of(state.points[point].status, state.bounds[point])
+                         : Verdict::undecided;
+}
+
+Label MapData::label(Index point) const {
+  const Verdict found = verdict(point);
+  if (found == Verdict::stable) return Label::stable;
+  if (found == Verdict::unstable) return Label::unstable;
+  if (found == Verdict::marginal) return Label::marginal;
+  return shows_stability && std::isfinite(state.bounds[point].upper) ? Label::undecided
+                                                                     : Label::unproven;
+}
 
 Subspace Access::make_subspace(SubspaceData data) {
   Subspace subspace;
@@ -25,10 +41,15 @@ Map Access::make_map(const Problem& problem, MapState state, std::optional<Subsp
   parameters.set_aside({});
   std::vector<std::string> names;
   for (const int parameter : parameters.varying()) names.push_back(parameters.names()[parameter]);
+  const bool shows_stability = problem.target.kind == Target::Kind::rightmost;
+  if (Summary& summary = state.summary; !shows_stability) {
+    summary.stable = summary.unstable = summary.marginal = 0;
+    summary.undecided = summary.points;
+  }
   Map map;
-  map.data_ = std::make_shared<const MapData>(MapData{
-      std::move(parameters), std::move(names), problem.target.kind == Target::Kind::rightmost,
-      std::move(state), std::move(subspace)});
+  map.data_ = std::make_shared<const MapData>(MapData{std::move(parameters), std::move(names),
+                                                      shows_stability, std::move(state),
+                                                      std::move(subspace)});
   return map;
 }
 

@@ -22,7 +22,15 @@ struct SubspaceData {
   std::string place;
 };
 
+/// A Verdict as people are told it, from best to worst. Where nothing bounds the abscissa from
+/// above, a point is unproven and not undecided. The charts take these numbers.
+enum class Label : std::uint8_t { stable, marginal, unproven, undecided, unstable };
+inline constexpr std::size_t kLabels = 5;
+
 struct MapData {
+  [[nodiscard]] Verdict verdict(Index point) const;
+  [[nodiscard]] Label label(Index point) const;
+
   ParameterSet parameters;
   std::vector<std::string> varying_names;
   /// Whether `real` is the spectral abscissa, so that its sign says what is stable.

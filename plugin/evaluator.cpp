@@ -39,9 +39,9 @@ class EvaluatorState {
     if (study.objective.kind != Objective::Kind::nominal || problem.parameters.axes().empty())
       return for_map();
     if (!nominal_) {
-      nominal_ = std::make_unique<DesignEvaluator>(
-          Problem{problem.parameters.nominal(), problem.model, problem.target, problem.options},
-          ranks_);
+      Problem nominal = problem;
+      nominal.parameters = problem.parameters.nominal();
+      nominal_ = std::make_unique<DesignEvaluator>(std::move(nominal), ranks_);
     }
     return *nominal_;
   }

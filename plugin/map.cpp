@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <array>
 #include <iterator>
 #include <ostream>
@@ -9,7 +10,6 @@
 #include "plugin/access.hpp"
 #include "plugin/storage/stored_files.hpp"
 #include "rightmost/error.hpp"
-#include "solvers/certificate/verdict.hpp"
 
 namespace rightmost {
 namespace {
@@ -73,7 +73,17 @@ std::optional<Subspace> Map::subspace() const { return data_->subspace; }
 
 Verdict Map::verdict(std::int64_t point) const {
   detail::check_point(data_->parameters, point);
-  return detail::verdict_of(points()[point].status, bounds()[point]);
+  return data_->verdict(point);
+}
+
+WorstCase Map::worst_case() const {
+  Bounds worst{-detail::kInfinity, -detail::kInfinity};
+  for (const auto [lower, upper] : bounds())
+    worst = {std::max(worst.lower, lower), std::max(worst.upper, upper)};
+  const Summary& counts = summary();
+  if (counts.unstable > 0) return {worst, Verdict::unstable};
+  if (counts.undecided > 0) return {worst, Verdict::undecided};
+  return {worst, counts.marginal > 0 ? Verdict::marginal : Verdict::stable};
 }
 
 std::vector<double> Map::parameters(std::int64_t point) const {

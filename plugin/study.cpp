@@ -149,6 +149,14 @@ Study& Study::add_term(const Matrix& matrix, const std::string& coefficient,
   return *this;
 }
 
+Study& Study::exclude(double root) { return exclude(fmt::format("{}", root)); }
+
+Study& Study::exclude(const std::string& root) {
+  const detail::Node* listed = document_->root.find("exclude");
+  return set(fmt::format("exclude.{}", listed == nullptr ? 0 : listed->items.size()),
+             yaml_string(root));
+}
+
 std::vector<std::filesystem::path> Study::files() const { return document_->files(); }
 
 Study& Study::define_matrix(const std::string& name, const Matrix& matrix) {

@@ -6,6 +6,7 @@ add_executable(rightmost_tests
   models/generator_test.cpp
   models/parameters_test.cpp
   models/sketch_test.cpp
+  plugin/bounds_test.cpp
   plugin/c_interface_test.cpp
   plugin/evaluator_test.cpp
   plugin/optimize_test.cpp
@@ -28,6 +29,7 @@ add_executable(rightmost_tests
   support/helpers.cpp
   support/platoon.cpp
   yaml/data_files_test.cpp
+  yaml/exclude_test.cpp
   yaml/limits_test.cpp
   yaml/study_test.cpp)
 rightmost_compile_folders_together(rightmost_tests)

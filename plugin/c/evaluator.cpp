@@ -201,6 +201,28 @@ rightmost_error rightmost_map_results(const rightmost_map* map, double* real, do
   });
 }
 
+rightmost_error rightmost_map_bounds(const rightmost_map* map, double* lower, double* upper,
+                                     rightmost_verdict* verdict) {
+  return guarded([&] {
+    const auto& bounds = required(map, "map")->map.bounds();
+    for (std::size_t i = 0; i < bounds.size(); ++i) {
+      give(lower, bounds[i].lower, i);
+      give(upper, bounds[i].upper, i);
+      give(verdict, map->map.verdict(static_cast<int64_t>(i)), i);
+    }
+  });
+}
+
+rightmost_error rightmost_map_worst_case(const rightmost_map* map, double* lower, double* upper,
+                                         rightmost_verdict* verdict) {
+  return guarded([&] {
+    const rightmost::WorstCase worst = required(map, "map")->map.worst_case();
+    give(lower, worst.bounds.lower);
+    give(upper, worst.bounds.upper);
+    give(verdict, worst.verdict);
+  });
+}
+
 rightmost_error rightmost_map_summary(const rightmost_map* map, const char** json) {
   return guarded([&] { give(json, required(map, "map")->summary.c_str()); });
 }

@@ -15,6 +15,7 @@ static double open_numbers[kMostOpen];
 static double last_number = 0;
 
 static const char* const kStatusNames[] = {"verified", "converged", "failed"};
+static const char* const kVerdictNames[] = {"stable", "unstable", "marginal", "undecided"};
 
 static void usage(const char* message) { mexErrMsgIdAndTxt("rightmost:usage", "%s", message); }
 
@@ -92,6 +93,24 @@ static rightmost_error define_matrix(rightmost_study* study, const char* name,
   return error;
 }
 
+/* `exclude` takes a list, and here [0] cannot be told from 0. */
+static int takes_list(const char* path) { return strcmp(path, "exclude") == 0; }
+
+static const char* yaml_of(const mxArray* value, int as_list) {
+  enum { kLongestNumber = 32 };
+  if (mxIsChar(value)) return mxArrayToString(value);
+  const size_t count = mxGetNumberOfElements(value);
+  char* text = mxCalloc(count + 1, kLongestNumber);
+  char* end = text;
+  if (as_list) *end++ = '[';
+  for (size_t i = 0; i < count; ++i) {
+    end += snprintf(end, kLongestNumber, "%s%.17g", i == 0 ? "" : ", ",
+                    as_list ? mxGetPr(value)[i] : mxGetScalar(value));
+  }
+  if (as_list) *end = ']';
+  return text;
+}
+
 /* A struct defines matrices by its field names; a path and a value set a key. */
 static void check_settings(int count, const mxArray* const* settings) {
   for (int i = 0; i < count; ++i) {
@@ -104,8 +123,11 @@ static void check_settings(int count, const mxArray* const* settings) {
       }
     } else if (!mxIsChar(settings[i]) || ++i == count) {
       usage("after the study come a struct of matrices, and pairs of a name and a value");
-    } else if (!mxIsChar(settings[i])) {
+    } else if (!mxIsChar(settings[i]) && !takes_list(mxArrayToString(settings[i - 1]))) {
       scalar_of(settings[i], "a value is a number or a string of YAML");
+    } else if (!mxIsChar(settings[i]) &&
+               (!is_real_double(settings[i]) || mxIsSparse(settings[i]))) {
+      usage("exclude takes a real vector or a string of YAML");
     }
   }
 }
@@ -123,10 +145,7 @@ static rightmost_error apply_settings(rightmost_study* study, int count,
       continue;
     }
     const char* path = mxArrayToString(settings[i++]);
-    char number[32] = "";
-    if (!mxIsChar(settings[i])) snprintf(number, sizeof number, "%.17g", mxGetScalar(settings[i]));
-    error = rightmost_study_set(study, path,
-                                mxIsChar(settings[i]) ? mxArrayToString(settings[i]) : number);
+    error = rightmost_study_set(study, path, yaml_of(settings[i], takes_list(path)));
   }
   return error;
 }
@@ -210,6 +229,22 @@ static mxArray* to_grid(const double* values, int64_t points, int64_t axes, cons
   return grid;
 }
 
+static void append_field(mxArray* structure, const char* name, mxArray* value) {
+  mxSetFieldByNumber(structure, 0, mxAddField(structure, name), value);
+}
+
+static mxArray* worst_case_of(const rightmost_map* map) {
+  double lower = 0;
+  double upper = 0;
+  rightmost_verdict verdict = RIGHTMOST_UNDECIDED;
+  rightmost_map_worst_case(map, &lower, &upper, &verdict);
+  mxArray* result = mxCreateStructMatrix(1, 1, 0, NULL);
+  append_field(result, "lower", mxCreateDoubleScalar(lower));
+  append_field(result, "upper", mxCreateDoubleScalar(upper));
+  append_field(result, "verdict", mxCreateString(kVerdictNames[verdict]));
+  return result;
+}
+
 static mxArray* map_of(rightmost_evaluator* evaluator, const double* design) {
   rightmost_map* map = NULL;
   while (must_repeat(rightmost_map_create(evaluator, design, &map))) continue;
@@ -239,6 +274,14 @@ static mxArray* map_of(rightmost_evaluator* evaluator, const double* design) {
   rightmost_map_summary(map, &summary);
   mxSetField(result, 0, "parameters", grids);
   mxSetField(result, 0, "summary", mxCreateString(summary));
+
+  rightmost_verdict* verdicts = mxMalloc((size_t)points * sizeof(rightmost_verdict));
+  rightmost_map_bounds(map, values, values + points, verdicts);
+  for (int64_t i = 0; i < points; ++i) values[2 * points + i] = verdicts[i];
+  append_field(result, "lower", to_grid(values, points, axes, shape));
+  append_field(result, "upper", to_grid(values + points, points, axes, shape));
+  append_field(result, "verdict", to_grid(values + 2 * points, points, axes, shape));
+  append_field(result, "worst_case", worst_case_of(map));
   rightmost_map_destroy(map);
   return result;
 }

@@ -37,6 +37,12 @@ Json to_json(const Iteration& iteration) {
           {"compression_seconds", iteration.compression_seconds}};
 }
 
+Json to_json(const WorstCase& worst) {
+  return {{"lower", worst.bounds.lower + 0.0},
+          {"upper", worst.bounds.upper + 0.0},
+          {"verdict", to_string(worst.verdict)}};
+}
+
 std::string text_of(const Json& json) {
   return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
 }
@@ -57,6 +63,7 @@ std::string Map::summary_json() const {
                   {"unstable", run.unstable},
                   {"marginal", run.marginal},
                   {"undecided", run.undecided},
+                  {"worst_case", to_json(worst_case())},
                   {"repaired", run.repaired},
                   {"resumed", run.resumed},
                   {"iterations", run.iterations},
@@ -91,6 +98,7 @@ std::string Optimum::json() const {
                   {"starts", starts},
                   {"seconds", seconds},
                   {"method", map.summary().method},
+                  {"worst_case", to_json(map.worst_case())},
                   {"statistics", to_json(map.summary().statistics)},
                   {"warnings", map.summary().warnings}});
 }

@@ -9,6 +9,7 @@ namespace rightmost {
 namespace {
 
 using detail::Index;
+using detail::Label;
 
 std::string counts_line(const Summary& run) {
   return fmt::format(
@@ -18,12 +19,12 @@ std::string counts_line(const Summary& run) {
 }
 
 std::string stability_of_point(const Map& map) {
-  const Verdict verdict = map.verdict(0);
+  const Label label = detail::Access::data(map).label(0);
   const auto [lower, upper] = map.bounds()[0];
-  if (verdict == Verdict::marginal) return "on the stability boundary\n";
-  if (verdict != Verdict::undecided) return fmt::format("{}\n", to_string(verdict));
-  if (std::isfinite(upper))
+  if (label == Label::marginal) return "on the stability boundary\n";
+  if (label == Label::undecided)
     return fmt::format("undecided: the abscissa is between {:.3g} and {:.3g}\n", lower, upper);
+  if (label != Label::unproven) return fmt::format("{}\n", to_string(map.verdict(0)));
   return fmt::format("not proven; the eigenvalue found is {} the axis\n",
                      map.points()[0].real < 0 ? "left of" : "not left of");
 }
@@ -36,10 +37,10 @@ std::string stability_line(const Map& map) {
   Index undecided = 0;
   for (Index point = 0; point < run.points; ++point) {
     const PointResult& result = map.points()[point];
-    if (map.verdict(point) != Verdict::undecided) continue;
-    if (std::isfinite(map.bounds()[point].upper)) {
+    const Label label = detail::Access::data(map).label(point);
+    if (label == Label::undecided) {
       ++undecided;
-    } else if (result.status != Status::failed) {
+    } else if (label == Label::unproven && result.status != Status::failed) {
       ++unproven;
       on_the_left += result.real < 0 ? 1 : 0;
     }

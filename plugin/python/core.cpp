@@ -83,6 +83,39 @@ nb::dict to_dict(const rm::Map& map) {
   result["status"] = column(
       map.points(), [](const auto& point) { return static_cast<std::uint8_t>(point.status); });
   result["summary"] = map.summary_json();
+  result["lower"] = column(map.bounds(), [](const auto& bounds) { return bounds.lower; });
+  result["upper"] = column(map.bounds(), [](const auto& bounds) { return bounds.upper; });
+  std::vector<std::uint8_t> verdicts;
+  std::vector<std::uint8_t> labels;
+  for (rm::detail::Index point = 0; point < std::ssize(map.points()); ++point) {
+    verdicts.push_back(static_cast<std::uint8_t>(data.verdict(point)));
+    labels.push_back(static_cast<std::uint8_t>(data.label(point)));
+  }
+  result["verdict"] = to_numpy(std::move(verdicts));
+  result["labels"] = to_numpy(std::move(labels));
+  const auto [worst, verdict] = map.worst_case();
+  result["worst_case"] = nb::make_tuple(worst.lower, worst.upper, rm::to_string(verdict));
+  return result;
+}
+
+/// File names, and so the lines that quote them, need not be UTF-8.
+nb::list to_lines(const std::vector<std::string>& lines) {
+  nb::list result;
+  for (const std::string& line : lines)
+    result.append(nb::steal(PyUnicode_DecodeUTF8(line.data(), std::ssize(line), "replace")));
+  return result;
+}
+
+nb::dict to_dict(const rm::Description& description) {
+  nb::dict result;
+  result["states"] = description.states;
+  result["points"] = description.points;
+  result["method"] = description.method;
+  result["plan"] = description.plan;
+  result["varying"] = description.varying;
+  result["design"] = description.design;
+  result["notes"] = to_lines(description.notes);
+  result["inputs"] = to_lines(description.inputs);
   return result;
 }
 
@@ -195,6 +228,13 @@ void bind_study(nb::module_& module) {
         return to_dict(map);
       },
       nb::arg("study"), nb::arg("threads"), nb::arg("progress").none());
+  module.def("check", [](const rm::Study& shared) {
+    const rm::Study study = snapshot(shared);
+    std::optional<nb::gil_scoped_release> released(std::in_place);
+    const rm::Description description = rm::check(study);
+    released.reset();
+    return to_dict(description);
+  });
   module.def("roots", [](const rm::Study& shared, double right_of) {
     const rm::Study study = snapshot(shared);
     std::optional<nb::gil_scoped_release> released(std::in_place);

@@ -7,6 +7,7 @@
 #include <boost/archive/iterators/transform_width.hpp>
 #include <cfloat>
 #include <set>
+#include <tuple>
 
 #include "plugin/report/charts.hpp"
 
@@ -32,24 +33,29 @@ float to_single(double value) {
       std::copysign(std::clamp<double>(std::abs(value), FLT_MIN, FLT_MAX), value));
 }
 
-bool is_worse(const PointResult& point, const PointResult& other) {
-  return other.status != Status::failed &&
-         (point.status == Status::failed || point.real > other.real);
+/// Of points that share a place on a chart, the one with the greatest of these is shown.
+std::tuple<bool, Label, double> badness(const MapData& map, Index point) {
+  const PointResult& result = map.state.points[point];
+  if (result.status == Status::failed) return {true, Label::unproven, 0};
+  return {false, map.label(point), result.real};
 }
 
 Chart with_results(Chart chart, const MapData& map, const std::vector<Index>& points) {
   std::vector<float> real;
   std::vector<float> imag;
   std::vector<Status> status;
+  std::vector<Label> labels;
   for (const Index point : points) {
     const PointResult& result = map.state.points[point];
     real.push_back(to_single(result.status == Status::failed ? kNaN : result.real));
     imag.push_back(to_single(result.imag));
     status.push_back(result.status);
+    labels.push_back(map.label(point));
   }
   chart.update({{"real", base64_of(real)},
                 {"imag", base64_of(imag)},
                 {"status", base64_of(status)},
+                {"labels", base64_of(labels)},
                 {"quantity", quantity_of(map)},
                 {"stability", map.shows_stability}});
   return chart;
@@ -114,6 +120,18 @@ Index pool(std::vector<DrawnAxis>& axes) {
   }
 }
 
+std::string colours_of_heat_map(const MapData& map, const std::vector<Index>& shown) {
+  std::set<Label> labels;
+  for (const Index point : shown) {
+    if (map.state.points[point].status != Status::failed) labels.insert(map.label(point));
+  }
+  if (!labels.contains(Label::unproven))
+    return "Blue is stable and red is unstable; the line is the boundary between them.";
+  return std::string(labels.size() > 1 ? "Plain blue is stable and plain red is unstable. " : "") +
+         "Where it is hatched, stability is not proven: the colour is that of the eigenvalue "
+         "found, and the dashed line is where that crosses the axis.";
+}
+
 }  // namespace
 
 Chart grid_chart(const MapData& map) {
@@ -130,7 +148,7 @@ Chart grid_chart(const MapData& map) {
       stride /= axis.axis->size();
       cell = cell * axis.cells() + axis.cell_of(point / stride % axis.axis->size());
     }
-    if (shown[cell] < 0 || is_worse(points[point], points[shown[cell]])) shown[cell] = point;
+    if (shown[cell] < 0 || badness(map, point) > badness(map, shown[cell])) shown[cell] = point;
   }
 
   Chart described = Chart::array();
@@ -140,12 +158,8 @@ Chart grid_chart(const MapData& map) {
                          {"values", axis.centres()},
                          {"log", axis.looks_logarithmic()}});
   }
-  std::string caption;
-  if (map.shows_stability) {
-    caption = described.size() == 1
-                  ? "Stable below zero."
-                  : "Blue is stable and red is not; the line is the boundary between them.";
-  }
+  std::string caption =
+      map.shows_stability && described.size() > 1 ? colours_of_heat_map(map, shown) : "";
   if (cells < std::ssize(points))
     caption += fmt::format(" Each place shows the worst of about {} points.",
                            (std::ssize(points) + cells - 1) / cells);
@@ -164,12 +178,15 @@ Chart scatter_chart(const MapData& map) {
   }
   if (parameters.empty()) return nullptr;
 
-  // Of each run of points the first is shown, or a failed one, and the worst of all besides.
+  // Of each run of points the first is shown, or a failed or undecided one, and the worst of all
+  // besides.
   const std::vector<PointResult>& points = map.state.points;
   const Index run = ((std::ssize(points) + kMostMarks - 1) / kMostMarks) | 1;
   std::set<Index> chosen;
   for (Index point = 0, pick = 0; point < std::ssize(points); ++point) {
-    if (point % run == 0 || points[point].status == Status::failed) pick = point;
+    const bool undecided =
+        map.label(point) == Label::undecided && points[pick].status != Status::failed;
+    if (point % run == 0 || points[point].status == Status::failed || undecided) pick = point;
     if (point % run == run - 1 || point + 1 == std::ssize(points)) chosen.insert(pick);
   }
   const double worst = map.state.summary.statistics.max;

@@ -41,6 +41,15 @@ std::string headline(const Map& map) {
   return html;
 }
 
+std::string worst_case_row(const Map& map) {
+  const auto [bounds, verdict] = map.worst_case();
+  if (!detail::Access::data(map).shows_stability) return "";
+  const bool unproven = verdict == Verdict::undecided && !std::isfinite(bounds.upper);
+  return row("worst abscissa", unproven ? "not proven"
+                                        : fmt::format("between {} and {}: {}", bounds.lower + 0.0,
+                                                      bounds.upper + 0.0, to_string(verdict)));
+}
+
 std::string statistics_table(const Summary& summary) {
   const Statistics& statistics = summary.statistics;
   if (summary.points < 2) return "";
@@ -103,7 +112,8 @@ std::string Optimum::report_html() const {
     table += row(variables[i].name, fmt::format("{} (from {})", design[i], variables[i].start));
   table +=
       row("objective", fmt::format("{}, {}", evaluation.objective, to_string(evaluation.status))) +
-      row("evaluations", evaluations) + "</table>\n<h2>The map at this design</h2>\n";
+      worst_case_row(map) + row("evaluations", evaluations) +
+      "</table>\n<h2>The map at this design</h2>\n";
   return page("Optimized design", table + headline(map),
               with_map_charts({detail::progress_chart(*this), detail::spectrum_chart(*this)}, map),
               statistics_table(map.summary()));

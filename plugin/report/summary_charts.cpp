@@ -1,32 +1,30 @@
 // The charts of distributions, of the course of a run, and of roots.
 
 #include <algorithm>
+#include <array>
 
 #include "plugin/report/charts.hpp"
 
 namespace rightmost::detail {
 namespace {
 
-/// Bins of one width with an edge at zero, so that none holds both signs.
-Chart binned(const std::vector<double>& values, double width) {
+/// Bins of one width with an edge at zero, so that none holds both signs. If there is a label for
+/// each value, `parts` splits the count of each bin by them.
+Chart binned(const std::vector<double>& values, double width,
+             const std::vector<Label>& labels = {}) {
   const auto [least, most] = std::minmax_element(values.begin(), values.end());
   const double first = std::floor(*least / width);
   std::vector<Index> counts(static_cast<std::size_t>(std::floor(*most / width) - first) + 1);
-  for (const double value : values)
-    ++counts[static_cast<std::size_t>(std::floor(value / width) - first)];
+  std::vector<std::array<Index, kLabels>> parts(labels.empty() ? 0 : counts.size());
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    const auto bin = static_cast<std::size_t>(std::floor(values[i] / width) - first);
+    ++counts[bin];
+    if (!labels.empty()) ++parts[bin][static_cast<std::size_t>(labels[i])];
+  }
   std::vector<double> edges;
   for (Index i = 0; i <= std::ssize(counts); ++i)
     edges.push_back((first + static_cast<double>(i)) * width);
-  return {{"kind", "histogram"}, {"edges", edges}, {"counts", counts}};
-}
-
-template <class Read>
-std::vector<double> solved_values(const MapData& map, Read read) {
-  std::vector<double> values;
-  for (const PointResult& point : map.state.points) {
-    if (point.status != Status::failed && std::isfinite(read(point))) values.push_back(read(point));
-  }
-  return values;
+  return {{"kind", "histogram"}, {"edges", edges}, {"counts", counts}, {"parts", parts}};
 }
 
 Chart root_set(const char* name, const std::vector<CharacteristicRoot>& roots) {
@@ -42,25 +40,32 @@ Chart histogram_chart(const MapData& map) {
   const auto& axes = map.parameters.axes();
   if (std::all_of(axes.begin(), axes.end(), [](const auto& axis) { return axis.is_swept(); }))
     return nullptr;
-  const std::vector<double> values =
-      solved_values(map, [](const PointResult& point) { return point.real; });
+  std::vector<double> values;
+  std::vector<Label> labels;
+  for (Index point = 0; point < std::ssize(map.state.points); ++point) {
+    const PointResult& result = map.state.points[point];
+    if (result.status == Status::failed || !std::isfinite(result.real)) continue;
+    values.push_back(result.real);
+    if (map.shows_stability) labels.push_back(map.label(point));
+  }
   if (values.empty()) return nullptr;
   const auto [least, most] = std::minmax_element(values.begin(), values.end());
   const double bins = std::clamp(std::sqrt(static_cast<double>(values.size())), 5.0, 60.0);
   const double width = std::max(*most / bins - *least / bins, 1e-6 * std::abs(*most));
-  Chart chart = binned(values, width > 0 ? width : 1);
-  chart.update(
-      {{"title", "Distribution"},
-       {"quantity", quantity_of(map)},
-       {"stability", map.shows_stability},
-       {"caption",
-        map.shows_stability ? "Over the points that did not fail; red bins are not stable." : ""}});
+  Chart chart = binned(values, width > 0 ? width : 1, labels);
+  chart.update({{"title", "Distribution"},
+                {"quantity", quantity_of(map)},
+                {"stability", map.shows_stability},
+                {"caption", "Over the points that did not fail."}});
   return chart;
 }
 
 Chart residual_chart(const MapData& map) {
-  const std::vector<double> powers = solved_values(
-      map, [](const PointResult& point) { return std::log10(std::max(point.residual, 1e-18)); });
+  std::vector<double> powers;
+  for (const PointResult& point : map.state.points) {
+    if (point.status != Status::failed && std::isfinite(point.residual))
+      powers.push_back(std::log10(std::max(point.residual, 1e-18)));
+  }
   if (powers.size() < 2) return nullptr;
   Chart chart = binned(powers, 0.25);
   for (Chart& edge : chart["edges"]) edge = std::pow(10.0, edge.get<double>());

@@ -85,6 +85,28 @@ TEST_F(CInterface, GivesMapsRootsAndEigenvectors) {
   EXPECT_NEAR(std::hypot(values[0], values[1]), 1, 1e-14);
 }
 
+TEST_F(CInterface, GivesBoundsAndVerdicts) {
+  rightmost_map* map = nullptr;
+  ASSERT_EQ(rightmost_map_create(evaluator, &design, &map), RIGHTMOST_OK);
+  std::array<double, 2> lower{};
+  std::array<double, 2> upper{};
+  std::array<rightmost_verdict, 2> verdicts{};
+  EXPECT_EQ(rightmost_map_bounds(map, lower.data(), upper.data(), nullptr), RIGHTMOST_OK);
+  EXPECT_EQ(rightmost_map_bounds(map, nullptr, nullptr, verdicts.data()), RIGHTMOST_OK);
+  EXPECT_LE(lower[1], root.real());
+  EXPECT_GE(upper[1], root.real());
+  EXPECT_LT(upper[1] - lower[1], 1e-8);
+  EXPECT_EQ(verdicts, (std::array{RIGHTMOST_STABLE, RIGHTMOST_UNSTABLE}));
+
+  EXPECT_EQ(rightmost_map_worst_case(map, lower.data(), upper.data(), verdicts.data()),
+            RIGHTMOST_OK);
+  EXPECT_EQ(lower[0], lower[1]);
+  EXPECT_EQ(upper[0], upper[1]);
+  EXPECT_EQ(verdicts[0], RIGHTMOST_UNSTABLE);
+  rightmost_map_destroy(map);
+  EXPECT_EQ(rightmost_map_bounds(nullptr, nullptr, nullptr, nullptr), RIGHTMOST_BAD_INPUT);
+}
+
 TEST_F(CInterface, TurnsEveryFailureIntoACodeAndAMessage) {
   rightmost_study* study = nullptr;
   EXPECT_EQ(rightmost_study_load("no-such-study.yaml", &study), RIGHTMOST_BAD_INPUT);

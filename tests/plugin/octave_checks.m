@@ -7,6 +7,18 @@ assert(map.parameters.p, [1, 1; 2, 2; 3, 3]);
 assert(map.real, [-1, 8; -2, 6; -3, 4], 1e-14);
 assert(map.status, zeros(3, 2));
 assert(jsondecode(map.summary).verified, 6);
+assert(map.lower <= [-1, 8; -2, 6; -3, 4] & [-1, 8; -2, 6; -3, 4] <= map.upper);
+assert(map.upper, map.lower, 1e-8);
+assert(map.verdict, [0, 1; 0, 1; 0, 1]);
+assert([map.worst_case.lower, map.worst_case.upper], [8, 8], 1e-8);
+assert(map.worst_case.verdict, 'unstable');
+
+three_roots = 'model: {kind: delay, terms: [{size: 3, entries: [[1, 1, 0.1], [3, 3, -2]]}]}';
+worst_without = @(known) rightmost('map', rightmost('parse', three_roots, 'exclude', known)).worst_case;
+assert(worst_without([]).verdict, 'unstable');
+assert(worst_without(0.1).verdict, 'marginal');
+assert(worst_without([0, 0.1]).upper, -2, 1e-8);
+assert(worst_without('[0, 1/10]').verdict, 'stable');
 
 [roots, multiplicity] = rightmost('roots', evaluator, [], -5, 3);
 assert([roots, multiplicity], [-2, 1; -4, 1], 1e-14);
@@ -26,6 +38,7 @@ end
 
 expect_error('rightmost:usage', 'each design variable', 'evaluate', evaluator, [1, 2]);
 expect_error('rightmost:usage', 'the commands are', 'fly', evaluator);
+expect_error('rightmost:usage', 'a real vector', 'parse', three_roots, 'exclude', 1i);
 expect_error('rightmost:input', 'missing.yaml', 'open', 'missing.yaml');
 rightmost('close', evaluator);
 expect_error('rightmost:usage', 'not open', 'map', evaluator);

@@ -1,5 +1,8 @@
 #include <gtest/gtest.h>
 
+#include <fstream>
+
+#include "plugin/storage/word_file.hpp"
 #include "support/helpers.hpp"
 
 namespace rightmost::test {
@@ -30,7 +33,57 @@ TEST(Checkpoint, ACancelledRunResumesToTheSameMap) {
     EXPECT_GT(resumed.summary().resumed, 0);
     expect_same_map(resumed, whole, 1e-8);
     EXPECT_EQ(resumed.summary().verified, whole.summary().verified);
+    EXPECT_EQ(resumed.summary().stable, whole.summary().stable);
   }
+}
+
+/// s = -k exp(-s), which is stable at the first gain and not at the second.
+Study two_gains() { return Study().sweep("k", {1, 2}).add_term({{-1.0}}, "k", "1"); }
+
+TEST(Checkpoint, KeepsTheBounds) {
+  const Scratch scratch;
+  const MapOptions options = with_checkpoint(scratch.path("run"));
+  const Map first = map(two_gains(), options);
+  const Map resumed = map(two_gains(), options);
+  EXPECT_EQ(resumed.summary().resumed, 2);
+  for (const int point : {0, 1}) {
+    EXPECT_EQ(resumed.bounds()[point].lower, first.bounds()[point].lower);
+    EXPECT_EQ(resumed.bounds()[point].upper, first.bounds()[point].upper);
+  }
+  EXPECT_EQ(resumed.verdict(0), Verdict::stable);
+  expect_refusal([&] { map(two_gains().exclude(0), options); }, {"another study"});
+}
+
+TEST(Checkpoint, TheAnswersOfVersion1AreCertifiedAgain) {
+  const Scratch scratch;
+  const MapOptions options = with_checkpoint(scratch.path("run"));
+  map(two_gains(), options);
+  const std::uint64_t fingerprint =
+      detail::WordReader(options.checkpoint, {"RMCHKPNT", "checkpoint", 2}).get();
+
+  // Both points are stored as verified with the stable root, which is wrong at the second.
+  constexpr std::uint64_t kVerifiedAnsweredAndCounted = 0x300;
+  const Complex stable_root = scalar_root(0, -1, 1);
+  std::ofstream stream(options.checkpoint, std::ios::binary);
+  detail::WordWriter file(stream, {"RMCHKPNT", "checkpoint", 1});
+  file.put(fingerprint);
+  file.put(2);
+  for (int point = 0; point < 2; ++point) {
+    file.put(kVerifiedAnsweredAndCounted);
+    for (const double value : {stable_root.real(), stable_root.imag(), 0.0}) file.put_real(value);
+  }
+  for (int word_of_empty_subspace = 0; word_of_empty_subspace < 3; ++word_of_empty_subspace)
+    file.put(0);
+  file.finish();
+  stream.close();
+
+  const Map resumed = map(two_gains(), options);
+  EXPECT_EQ(resumed.summary().resumed, 2);
+  EXPECT_EQ(resumed.summary().repaired, 1);
+  expect_map(resumed, Status::verified, 1e-12,
+             [](const Values& p) { return scalar_root(0, -p[0], 1); });
+  EXPECT_EQ(resumed.verdict(0), Verdict::stable);
+  EXPECT_EQ(resumed.verdict(1), Verdict::unstable);
 }
 
 TEST(Checkpoint, OneOfAnotherStudyIsRefusedAndKept) {
@@ -60,9 +113,9 @@ TEST(StoredFilesProperty, AnyTruncationOrFlippedBitIsRefused) {
     }
   }
   expect_refusal([&] { Subspace::load(scratch.path("whole")); }, {"not a subspace file"});
-  scratch.write("newer", bytes.substr(0, 8) + '\x02' + bytes.substr(9));
+  scratch.write("newer", bytes.substr(0, 8) + '\x03' + bytes.substr(9));
   expect_refusal([&] { map(version1_study(), with_checkpoint(scratch.path("newer"))); },
-                 {"format version 2"});
+                 {"format version 3"});
 }
 
 TEST(Subspace, StartsAnotherStudyOfTheSameMatricesOnly) {

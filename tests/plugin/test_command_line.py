@@ -32,6 +32,45 @@ def test_map_writes_rows_in_grid_order_and_messages_apart(tmp_path):
     assert summary["statistics"]["max"] == max(float(row["real"]) for row in rows)
 
 
+def test_bounds_appends_two_columns_and_changes_no_other(tmp_path):
+    model = "model={kind: delay, terms: [{matrix: [[-k]], delay: 1}]}"
+    job = [PROGRAM, "map", OSCILLATOR, "--set", "parameters={k: {values: [0, 1, 2]}}"]
+    plain = succeed(*job, "--set", model)
+    bounded = succeed(*job, "--set", model, "--bounds", "--summary", tmp_path / "summary.json")
+    assert bounded.startswith("k,real,imag,residual,status,lower,upper\n")
+    assert [line.rsplit(",", 2)[0] for line in bounded.splitlines()] == plain.splitlines()
+    for row in rows_of(bounded):
+        lower, upper = float(row["lower"]), float(row["upper"])
+        assert lower <= lambertw(-float(row["k"])).real <= upper < lower + 1e-8
+
+    summary = json.loads((tmp_path / "summary.json").read_text())
+    assert [summary[key] for key in ("stable", "unstable", "marginal", "undecided")] == [1, 1, 1, 0]
+    assert summary["worst_case"] == {"lower": lower, "upper": upper, "verdict": "unstable"}
+
+
+def test_a_map_without_a_proof_has_infinite_bounds_and_is_not_called_stable():
+    flags = ["--method", "pointwise", "--set", "solver.verify=false", "--set", "w=1", "--bounds"]
+    result = run(PROGRAM, "map", OSCILLATOR, *flags)
+    assert {(row["lower"], row["upper"]) for row in rows_of(result.stdout)} == {("-inf", "inf")}
+    assert "not proven at 30 points; at 30 of those" in result.stderr
+    assert "stable" not in result.stderr
+
+
+def test_check_prints_the_plan():
+    lines = succeed(PROGRAM, "check", OSCILLATOR).splitlines()
+    assert lines[-3] == "method: track"
+    assert lines[-2].startswith("proof: counts") and lines[-1].startswith("fallback: a search")
+    flags = ["--method", "pointwise", "--set", "solver.verify=false"]
+    assert succeed(PROGRAM, "check", OSCILLATOR, *flags).endswith("proof: none\nfallback: none\n")
+
+
+def test_an_excluded_value_that_is_no_root_gives_status_1():
+    flags = ["--set", "w=1", "--set", "zeta=0.1", "--set", "exclude=[0]"]
+    assert succeed(PROGRAM, "map", OSCILLATOR, *flags, "--set", "K1=1").endswith(",verified\n")
+    result = run(PROGRAM, "map", OSCILLATOR, *flags)
+    assert result.returncode == 1 and "the excluded value 0 is not a root" in result.stderr
+
+
 def test_set_and_method_change_the_study(tmp_path):
     flags = ["--set", "w=1", "--set", "zeta={values: [0.1, 0.2]}", "--set", "solver.nodes=12"]
     files = ["-o", tmp_path / "map.csv", "--summary", tmp_path / "summary.json"]
@@ -114,6 +153,8 @@ def test_optimize_gives_a_design_that_map_confirms(tmp_path):
     gains = [f"--set={name}={value!r}" for name, value in found["design"].items()]
     (row,) = rows_of(succeed(PROGRAM, "map", study, *nominal, *gains))
     assert float(row["real"]) == pytest.approx(found["objective"], abs=1e-4)
+    assert found["worst_case"]["lower"] <= found["objective"] <= found["worst_case"]["upper"]
+    assert found["worst_case"]["verdict"] == "stable"
     assert "Dc_1_2" in (tmp_path / "r").read_text()
 
 

@@ -9,6 +9,9 @@ from conftest import STUDIES
 from matplotlib import pyplot
 
 UNIT = {"from": -1, "to": 1, "points": 41}
+NO_PROOF = {"method": "pointwise", "verify": False}
+# `track` still gives bounds, but calls no point verified, so those on the axis are undecided.
+NO_VERIFIED = {"method": "track", "verify": False}
 
 
 @pytest.fixture(autouse=True)
@@ -23,11 +26,17 @@ def drawn_at_the_end(request):
 
 @pytest.fixture
 def map_of(rightmost):
-    def solve(rate, **parameters):
+    def solve(rate, solver=None, **parameters):
         model = {"kind": "delay", "terms": [{"matrix": [[rate]]}]}
-        return rightmost.map(rightmost.Study(parameters=parameters, model=model))
+        return rightmost.map(
+            rightmost.Study(parameters=parameters, model=model, solver=solver or {})
+        )
 
     return solve
+
+
+def legend_of(ax):
+    return [text.get_text() for text in ax.get_legend().get_texts()]
 
 
 def test_a_curve_is_in_order_with_its_failed_point_marked(map_of):
@@ -38,7 +47,7 @@ def test_a_curve_is_in_order_with_its_failed_point_marked(map_of):
 
 def test_a_heat_map_is_centred_on_zero_and_has_the_boundary(map_of):
     ax = map_of("(a - 0.2)^2 + b^2 - 0.25", a=UNIT, b=UNIT).plot()
-    mesh, boundary = ax.collections
+    mesh, boundary = ax.collections[:2]
     assert (ax.get_xlabel(), ax.get_ylabel(), mesh.norm(0.0)) == ("a", "b", 0.5)
     a, b = boundary.get_paths()[0].vertices.T
     np.testing.assert_allclose(np.hypot(a - 0.2, b), 0.5, atol=2e-3)
@@ -55,6 +64,28 @@ def test_further_parameters_are_held_or_at_their_worst(rightmost, map_of):
 def test_a_sample_gives_a_histogram(map_of):
     stable, unstable = map_of("a", a={"uniform": [-3, 1]}).plot().containers
     assert (stable.datavalues.sum(), unstable.datavalues.sum()) == (768, 256)
+
+
+@pytest.mark.parametrize(
+    ("solver", "names"),
+    [
+        (None, ["stable", "marginal", "unstable"]),
+        (NO_VERIFIED, ["stable", "undecided", "unstable"]),
+        (NO_PROOF, ["not proven"]),
+    ],
+)
+def test_the_verdict_names_the_points(map_of, solver, names):
+    rates = {"values": [-1, 0, 1]}
+    curve = map_of("a", solver, a=rates)
+    assert legend_of(curve.plot()) == names
+    assert legend_of(curve.plot(a=-1)) == legend_of(map_of("a", solver, a=-1).plot()) == names[:1]
+    heat_map = map_of("a + b", solver, a=rates, b=rates).plot()
+    assert legend_of(heat_map) == [name for name in names if "stable" not in name]
+
+
+def test_an_estimate_is_hatched_and_its_boundary_dashed(map_of):
+    _, boundary, hatching = map_of("a + b^2", NO_PROOF, a=UNIT, b=UNIT).plot().collections
+    assert boundary.linestyles == "dashed" and hatching.hatches == ["//"]
 
 
 def test_roots_come_with_their_conjugates(rightmost):

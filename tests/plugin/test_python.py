@@ -11,7 +11,7 @@ import control
 import numpy as np
 import pytest
 import scipy.sparse
-from conftest import ROOT, STUDIES, succeed
+from conftest import PROGRAM, ROOT, STUDIES, rows_of, succeed
 from scipy.special import lambertw
 
 
@@ -27,6 +27,49 @@ def test_a_map_is_shaped_like_its_grid(rightmost):
     assert a.shape == found.status.shape == (3, 4)
     np.testing.assert_allclose(found.real + 1j * found.imag, a + lambertw(b * np.exp(-a)))
     assert (found.status == "verified").all() and found.summary["points"] == 12
+
+
+def test_a_map_has_bounds_and_verdicts(rightmost):
+    found = rightmost.map(scalar_study(rightmost, a={"values": [-1, 0]}, b={"values": [0, 0.5]}))
+    a, b = found.parameters["a"], found.parameters["b"]
+    truth = a + lambertw(b * np.exp(-a)).real
+    assert (found.lower <= truth).all() and (truth <= found.upper).all()
+    np.testing.assert_allclose(found.lower, found.upper, atol=1e-8)
+    assert found.verdict.tolist() == [["stable", "stable"], ["marginal", "unstable"]]
+    assert found.worst_case == rightmost.WorstCase(found.lower[1, 1], found.upper[1, 1], "unstable")
+
+
+def test_check_gives_the_plan_and_without_a_proof_nothing_is_stable(rightmost):
+    study = scalar_study(rightmost, a=-1, b={"values": [0.1, 0.2]})
+    described = rightmost.check(study)
+    assert (described.points, described.varying, described.method) == (2, ["b"], "track")
+    assert described.plan[0].startswith("proof: counts")
+    study.set("solver", {"method": "pointwise", "verify": False})
+    assert rightmost.check(study).plan[0] == "proof: none"
+    found = rightmost.map(study)
+    assert (found.real < 0).all() and (found.verdict == "undecided").all()
+    assert found.worst_case == rightmost.WorstCase(-np.inf, np.inf, "undecided")
+
+
+def test_a_known_root_is_excluded(rightmost):
+    model = {"kind": "delay", "terms": [{"matrix": np.array([[-1, 1], [1, -1]]), "delay": 0.1}]}
+    assert rightmost.map(rightmost.Study(model=model)).verdict == "marginal"
+    found = rightmost.map(rightmost.Study(model=model, exclude=[0]))
+    assert found.verdict == "stable" and found.real == pytest.approx(10 * lambertw(-0.2).real)
+
+
+@pytest.mark.parametrize("flags", [[], ["--bounds"]])
+def test_the_csv_is_that_of_the_command_line(rightmost, tmp_path, flags):
+    def values_of(text):
+        return [
+            [(name, cell if name == "status" else float(cell)) for name, cell in row.items()]
+            for row in rows_of(text)
+        ]
+
+    study = STUDIES / "oscillator.yaml"
+    rightmost.map(study).write_csv(tmp_path / "map.csv", bounds=bool(flags))
+    written = (tmp_path / "map.csv").read_text()
+    assert values_of(written) == values_of(succeed(PROGRAM, "map", study, *flags))
 
 
 def test_sparse_matrices_and_multigrid(rightmost):
@@ -49,7 +92,8 @@ def test_the_evaluator_gives_values_gradients_roots_and_vectors(rightmost):
     assert [value, *gradient] == pytest.approx([root.real, (root / (-1.5 * (1 + root))).real])
     assert evaluator.roots({"b": -1.5}, right_of=-1).values == pytest.approx([root])
     assert abs(evaluator.eigenvectors()[0]) == pytest.approx([1])
-    assert evaluator.optimize().design["b"] == pytest.approx(-1 / np.e)
+    best = evaluator.optimize()
+    assert best.design["b"] == pytest.approx(-1 / np.e) and best.map.worst_case.verdict == "stable"
 
 
 @pytest.mark.parametrize("convert", [control.tf, control.ss])

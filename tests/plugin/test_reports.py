@@ -13,6 +13,9 @@ from playwright.sync_api import sync_playwright
 
 LEFT, RIGHT, TOP, BOTTOM = 84, 600, 28, 388
 UNIT = "{from: -1, to: 1, points: %d}"
+NO_PROOF = "{method: pointwise, verify: false}"
+# `track` still gives bounds, but calls no point verified, so those on the axis are undecided.
+NO_VERIFIED = "{method: track, verify: false}"
 
 
 @pytest.fixture(scope="module")
@@ -48,9 +51,9 @@ def report(browser, tmp_path, request):
 def chart_of(report, tmp_path):
     """The report of x' = rate x, whose abscissa is `rate`."""
 
-    def open_chart(rate, parameters, name="study.yaml"):
+    def open_chart(rate, parameters, name="study.yaml", solver="{}"):
         model = f"model: {{kind: delay, terms: [{{matrix: [['{rate}']]}}]}}"
-        (tmp_path / name).write_text(f"parameters: {{{parameters}}}\n{model}")
+        (tmp_path / name).write_text(f"parameters: {{{parameters}}}\n{model}\nsolver: {solver}")
         return report("map", tmp_path / name)
 
     return open_chart
@@ -74,8 +77,8 @@ def boundary(page):
     ]
 
 
-def is_red_at(page, across, up):
-    red, _, blue = page.evaluate(
+def colour_at(page, across, up):
+    return page.evaluate(
         """async ([across, up]) => {
           const image = new Image();
           image.src = document.querySelector("image").href.baseVal;
@@ -86,12 +89,22 @@ def is_red_at(page, across, up):
         }""",
         [across, up],
     )[:3]
+
+
+def is_red_at(page, across, up):
+    red, _, blue = colour_at(page, across, up)
     return red > blue
+
+
+def verdicts_named(page, figure):
+    text = " ".join(page.locator(f"figure.{figure} svg").first.locator("text").all_text_contents())
+    return re.findall("unstable|stable|marginal|undecided|not proven", text)
 
 
 def test_one_parameter_gives_a_curve_with_its_failed_point(chart_of):
     page = chart_of("a - 0.01/a", f"a: {UNIT % 41}")
-    assert hover(page, "grid", 1, 0.5) == ["a = 1", "real = 0.99", "imag = 0", "verified"]
+    shown = hover(page, "grid", 1, 0.5)
+    assert shown == ["a = 1", "real = 0.99", "imag = 0", "verified", "unstable"]
     assert hover(page, "grid", 0.5, 0.5) == ["a = 0", "failed"]
     assert page.get_attribute(".grid .curve", "d").count("M") == 2
     assert page.locator(".grid .failed").count() == 1
@@ -105,6 +118,37 @@ def test_two_parameters_give_a_heat_map_with_the_boundary(chart_of):
     assert all(abs(math.hypot(a - 0.2, b + 0.3) - 0.5) < 0.003 for a, b in vertices)
     assert not is_red_at(page, 0.7, 0.2) and is_red_at(page, 0.7, 0.8) and is_red_at(page, 0.2, 0.2)
     assert hover(page, "grid", 0.75, 0)[:3] == ["a = 0.5", "b = -1", "real = 0.33"]
+
+
+@pytest.mark.parametrize(
+    ("solver", "name", "colour"),
+    [("{}", "marginal", [27, 158, 119]), (NO_VERIFIED, "undecided", [230, 171, 2])],
+    ids=["marginal", "undecided"],
+)
+def test_bounds_around_zero_are_neither_blue_nor_red(chart_of, solver, name, colour):
+    page = chart_of("a - b", f"a: {UNIT % 9}, b: {UNIT % 9}", solver=solver)
+    assert colour_at(page, 0.5, 0.5) == colour and verdicts_named(page, "grid") == [name]
+    assert [hover(page, "grid", a, 0.5)[-1] for a in (0, 0.5, 1)] == ["stable", name, "unstable"]
+    assert "stable at 36 of 81 points" in page.inner_text("pre")
+    assert ("undecided at 9" in page.inner_text("pre")) == (name == "undecided")
+
+
+@pytest.mark.parametrize(
+    ("figure", "parameters"),
+    [
+        ("grid", f"a: {UNIT % 41}, b: 0"),
+        ("grid", f"a: {UNIT % 41}, b: {UNIT % 41}"),
+        ("histogram", "a: {uniform: [-1, 1]}, b: 0"),
+        ("scatter", "a: {uniform: [-1, 1]}, b: {uniform: [-1, 1]}"),
+    ],
+    ids=["curve", "heat map", "histogram", "scatter"],
+)
+def test_a_chart_without_a_proof_calls_nothing_stable(chart_of, figure, parameters):
+    page = chart_of("a + b^2 - 0.3", parameters, solver=NO_PROOF)
+    assert verdicts_named(page, figure) == ["not proven"]
+    assert hover(page, figure, 0.2, 0.5)[-1].endswith("not proven")
+    assert "stable" not in page.inner_text("body")
+    assert page.locator(".boundary[d^=M]").count() == 0
 
 
 def test_a_million_points_keep_a_thin_unstable_band_and_a_failed_point(chart_of):

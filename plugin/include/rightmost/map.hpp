@@ -60,6 +60,13 @@ struct MapOptions : RunOptions {
   bool keep_subspace = false;
 };
 
+/// What is proven of the largest `real` among the points of a map.
+struct WorstCase {
+  Bounds bounds;
+  /// Stable if every point is, and unstable if any is.
+  Verdict verdict = Verdict::undecided;
+};
+
 /// The wanted eigenvalue at every point of a study.
 class Map {
  public:
@@ -73,8 +80,9 @@ class Map {
   [[nodiscard]] const std::vector<PointResult>& points() const;
   /// In the same order.
   [[nodiscard]] const std::vector<Bounds>& bounds() const;
-  /// What the bounds at a point say. It speaks of stability for the target `rightmost` only.
+  /// What the bounds at a point say. It is undecided for any target but `rightmost`.
   [[nodiscard]] Verdict verdict(std::int64_t point) const;
+  [[nodiscard]] WorstCase worst_case() const;
   [[nodiscard]] const Summary& summary() const;
   /// Set if MapOptions::keep_subspace was.
   [[nodiscard]] std::optional<Subspace> subspace() const;

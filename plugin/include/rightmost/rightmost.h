@@ -30,6 +30,14 @@ typedef enum rightmost_status {
   RIGHTMOST_FAILED = 2
 } rightmost_status;
 
+/* What the proven bounds say. For any target but `rightmost` it is undecided. */
+typedef enum rightmost_verdict {
+  RIGHTMOST_STABLE = 0,
+  RIGHTMOST_UNSTABLE = 1,
+  RIGHTMOST_MARGINAL = 2,
+  RIGHTMOST_UNDECIDED = 3
+} rightmost_verdict;
+
 typedef struct rightmost_study rightmost_study;
 typedef struct rightmost_evaluator rightmost_evaluator;
 typedef struct rightmost_map rightmost_map;
@@ -106,6 +114,13 @@ rightmost_error rightmost_map_parameter(const rightmost_map* map, int64_t index,
                                         double* values);
 rightmost_error rightmost_map_results(const rightmost_map* map, double* real, double* imag,
                                       double* residual, rightmost_status* status);
+/* The true abscissa lies between `lower` and `upper`. They are infinite where nothing was proven.
+ */
+rightmost_error rightmost_map_bounds(const rightmost_map* map, double* lower, double* upper,
+                                     rightmost_verdict* verdict);
+/* One entry each, for the largest abscissa: stable if every point is, and unstable if any is. */
+rightmost_error rightmost_map_worst_case(const rightmost_map* map, double* lower, double* upper,
+                                         rightmost_verdict* verdict);
 rightmost_error rightmost_map_summary(const rightmost_map* map, const char** json);
 
 #ifdef __cplusplus

@@ -72,6 +72,9 @@ class Study {
   /// Adds coefficient * matrix * x(t - delay), or the same of x'. The strings are expressions.
   Study& add_term(const Matrix& matrix, const std::string& coefficient = "1",
                   const std::string& delay = "0", bool derivative = false);
+  /// Leaves one copy of a known real root out of the abscissa. The string is an expression.
+  Study& exclude(double root);
+  Study& exclude(const std::string& root);
   /// Makes `name` stand for the matrix wherever the study takes the name of a matrix file.
   Study& define_matrix(const std::string& name, const Matrix& matrix);
   /// Makes `name` stand in expressions for a function of the parameters named in `arguments`.

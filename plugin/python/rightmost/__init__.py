@@ -3,12 +3,13 @@
 from . import _loading  # noqa: F401 (it must come before _core)
 from ._core import Cancelled, InputError
 from ._core import version as __version__
-from ._evaluator import Evaluator, map, optimize, roots
-from ._results import Evaluation, Map, Optimum, Roots
+from ._evaluator import Evaluator, check, map, optimize, roots
+from ._results import Description, Evaluation, Map, Optimum, Roots, WorstCase
 from ._study import Study
 
 __all__ = [
     "Cancelled",
+    "Description",
     "Evaluation",
     "Evaluator",
     "InputError",
@@ -16,7 +17,9 @@ __all__ = [
     "Optimum",
     "Roots",
     "Study",
+    "WorstCase",
     "__version__",
+    "check",
     "map",
     "optimize",
     "roots",

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _core
 from ._core import InputError
-from ._results import Evaluation, Map, Optimum, Roots, Status, map_from
+from ._results import Description, Evaluation, Map, Optimum, Roots, Status, map_from
 from ._study import Study
 
 StudyLike = Study | str | os.PathLike[str]
@@ -92,6 +92,11 @@ class Evaluator:
             raise InputError(f"'{min(unknown)}' is not among the design variables {self.names}")
         pairs = zip(self.names, self._start, strict=True)
         return [float(design.get(name, start)) for name, start in pairs]
+
+
+def check(study: StudyLike) -> Description:
+    """Reads and checks a study without solving it."""
+    return Description(**_core.check(_native(study)))
 
 
 def map(study: StudyLike, *, threads: int = 0, progress: Progress = None) -> Map:

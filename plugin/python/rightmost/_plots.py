@@ -16,7 +16,16 @@ if TYPE_CHECKING:
     from ._results import Map, Optimum, Roots
 
 Array = NDArray[np.float64]
-_STABLE, _UNSTABLE = "#2166ac", "#b2182b"
+_INK = "#555555"
+# The name and the colour of each Label of the library, from best to worst.
+LABELS = [
+    ("stable", "#2166ac"),
+    ("marginal", "#1b9e77"),
+    ("not proven", "#999999"),
+    ("undecided", "#e6ab02"),
+    ("unstable", "#b2182b"),
+]
+_MARGINAL, _UNPROVEN, _UNDECIDED = 1, 2, 3
 
 
 def _subplots(columns: int) -> Any:
@@ -27,24 +36,28 @@ def _subplots(columns: int) -> Any:
     return pyplot.subplots(1, columns, layout="constrained", figsize=(1 + 5 * columns, 4.5))[1]
 
 
-def _reduced(result: Map, at: Mapping[str, float]) -> tuple[Array, dict[str, Array]]:
-    """`real` over the swept parameters that are not held, NaN if failed, and their values."""
+def _reduced(
+    result: Map, at: Mapping[str, float]
+) -> tuple[Array, NDArray[np.uint8], dict[str, Array]]:
+    """`real`, NaN if failed, and the labels over the swept parameters that are not held."""
     if unknown := set(at) - set(result._swept):
         raise InputError(f"'{min(unknown)}' is not a swept parameter of this map")
-    real = np.where(result.status == "failed", np.nan, result.real)
+    failed = (result.status == "failed").ravel()
+    real, labels = np.where(failed, np.nan, result.real.ravel()), result._labels.ravel()
+    best_first = np.lexsort((real, labels, failed))
+    rank = best_first.argsort().reshape(result.real.shape)
     drawn: dict[str, Array] = {}
     for axis, name in enumerate(result._swept):
         if name is None:
             continue
-        values = np.moveaxis(result.parameters[name], axis, -1)[(0,) * (real.ndim - 1)]
+        values = np.moveaxis(result.parameters[name], axis, -1)[(0,) * (rank.ndim - 1)]
         if name in at:
-            real = real.take([np.abs(values - at[name]).argmin()], axis)
+            rank = rank.take([np.abs(values - at[name]).argmin()], axis)
         elif len(values) > 1 and len(drawn) < 2:
-            real, drawn[name] = real.take(values.argsort(), axis), np.sort(values)
-    if not drawn:
-        return real.ravel(), drawn
+            rank, drawn[name] = rank.take(values.argsort(), axis), np.sort(values)
     others = tuple(axis for axis, name in enumerate(result._swept) if name not in drawn)
-    return real.max(axis=others), drawn
+    points = best_first[rank.max(axis=others) if drawn else rank.ravel()]
+    return real[points], labels[points], drawn
 
 
 def _scale_of(values: Array) -> str:
@@ -52,7 +65,7 @@ def _scale_of(values: Array) -> str:
     return "log" if geometric and np.allclose(np.diff(np.log(values), 2), 0) else "linear"
 
 
-def _heat_map(ax: Axes, x: Array, y: Array, real: Array, label: str, stability: bool) -> None:
+def _heat_map(ax: Axes, x: Array, y: Array, real: Array, label: str) -> None:
     from matplotlib.colors import TwoSlopeNorm
 
     shown = np.ma.masked_invalid(real.T)
@@ -61,37 +74,86 @@ def _heat_map(ax: Axes, x: Array, y: Array, real: Array, label: str, stability: 
     norm = TwoSlopeNorm(0, low or -reach, high or reach)
     mesh = ax.pcolormesh(x, y, shown, cmap="RdBu_r", norm=norm, shading="nearest", rasterized=True)
     ax.figure.colorbar(mesh, ax=ax, label=label)
-    if stability and low < 0 < high:
-        ax.contour(x, y, shown, levels=[0], colors="black", linewidths=1.2)
     columns, rows = np.nonzero(np.isnan(real))
     ax.plot(x[columns], y[rows], "kx", label="failed")
     ax.set(xlim=(x[0], x[-1]), ylim=(y[0], y[-1]), yscale=_scale_of(y))
 
 
+def _overlay_verdicts(ax: Axes, x: Array, y: Array, real: Array, labels: NDArray[np.uint8]) -> None:
+    """The boundary, dashed where it is an estimate, and the points that are neither side of it."""
+    from matplotlib.colors import ListedColormap
+    from matplotlib.patches import Patch
+
+    solved = ~np.isnan(real)
+    unsure = solved & np.isin(labels, [_UNPROVEN, _UNDECIDED])
+    for known, style in [(solved & unsure.any(), "dashed"), (solved & ~unsure, "solid")]:
+        if (real[known] < 0).any() and (real[known] > 0).any():
+            values = np.ma.array(real, mask=~known).T
+            ax.contour(x, y, values, levels=[0], colors="black", linewidths=1.2, linestyles=style)
+    legend = []
+    for label in (_MARGINAL, _UNPROVEN, _UNDECIDED):
+        if not (here := solved & (labels == label)).any():
+            continue
+        name, colour = LABELS[label]
+        if label == _UNPROVEN:
+            ax.contourf(x, y, here.T.astype(float), [0.5, 1.5], colors="none", hatches=["//"])
+            legend.append(Patch(facecolor="none", hatch="///", label=name))
+        else:
+            cells = np.where(here, 1.0, np.nan).T
+            paint = ListedColormap([colour])
+            ax.pcolormesh(x, y, cells, cmap=paint, shading="nearest", rasterized=True)
+            legend.append(Patch(facecolor=colour, label=name))
+    if legend:
+        ax.legend(handles=legend)
+
+
+def _curve(ax: Axes, x: Array, real: Array, labels: NDArray[np.uint8], stability: bool) -> None:
+    ax.plot(x, real, color=_INK)
+    failed = np.isnan(real)
+    top = ax.get_xaxis_transform()
+    ax.plot(x[failed], np.full(failed.sum(), 0.97), "kx", transform=top, label="failed")
+    if not stability:
+        return
+    if (real < 0).any() and (real >= 0).any():
+        ax.axhline(0, color="black", linestyle="--", linewidth=0.8)
+    legend = []
+    for label in np.unique(labels[~failed]):
+        here, (name, colour) = ~failed & (labels == label), LABELS[label]
+        legend += ax.plot(x[here], real[here], ".", color=colour, label=name)
+    if legend:
+        ax.legend(handles=legend)
+
+
+def _histogram(ax: Axes, real: Array, labels: NDArray[np.uint8], stability: bool) -> None:
+    real, labels = real[np.isfinite(real)], labels[np.isfinite(real)]
+    edges = np.histogram_bin_edges(real, int(np.clip(np.sqrt(real.size), 5, 60))).tolist()
+    if not stability or real.size == 0:
+        ax.hist(real, edges, color=_INK)
+        return
+    present = np.unique(labels)
+    names, colours = zip(*(LABELS[label] for label in present), strict=True)
+    parts = [real[labels == label] for label in present]
+    ax.hist(parts, edges, stacked=True, color=colours, label=names)
+    ax.legend()
+
+
 def plot_map(result: Map, ax: Axes | None, at: Mapping[str, float]) -> Axes:
-    real, drawn = _reduced(result, at)
+    real, labels, drawn = _reduced(result, at)
     target: Axes = ax or _subplots(1)
     stability = result._shows_stability
-    label = "spectral abscissa" if stability else "real part"
+    quantity = "spectral abscissa" if stability else "real part"
     if not drawn:
-        finite = real[np.isfinite(real)]
-        edges = np.histogram_bin_edges(finite, int(np.clip(np.sqrt(finite.size), 5, 60))).tolist()
-        sides = [finite[finite < 0], finite[finite >= 0]]
-        colours = [_STABLE, _UNSTABLE if stability else _STABLE]
-        target.hist(sides, edges, stacked=True, color=colours)
-        target.set(xlabel=label, ylabel="points")
+        _histogram(target, real, labels, stability)
+        target.set(xlabel=quantity, ylabel="points")
         return target
     (across, x), *rest = drawn.items()
     if rest:
-        _heat_map(target, x, rest[0][1], real, label, stability)
+        _heat_map(target, x, rest[0][1], real, quantity)
+        if stability:
+            _overlay_verdicts(target, x, rest[0][1], real, labels)
     else:
-        target.plot(x, real, color=_STABLE)
-        failed = x[np.isnan(real)]
-        top = target.get_xaxis_transform()
-        target.plot(failed, np.full(failed.size, 0.97), "kx", transform=top, label="failed")
-        if stability and (real < 0).any() and (real >= 0).any():
-            target.axhline(0, color="black", linestyle="--", linewidth=0.8)
-    target.set(xlabel=across, ylabel=rest[0][0] if rest else label, xscale=_scale_of(x))
+        _curve(target, x, real, labels, stability)
+    target.set(xlabel=across, ylabel=rest[0][0] if rest else quantity, xscale=_scale_of(x))
     return target
 
 

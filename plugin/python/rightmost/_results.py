@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import csv
 import json
+import os
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -15,13 +17,42 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 Status = Literal["verified", "converged", "failed"]
+Verdict = Literal["stable", "unstable", "marginal", "undecided"]
 
 _STATUS_NAMES = np.array(["verified", "converged", "failed"])
+_VERDICT_NAMES = np.array(["stable", "unstable", "marginal", "undecided"])
+
+
+@dataclass(frozen=True)
+class Description:
+    """How a study was understood. `plan` says what proves the answers of `method`."""
+
+    states: int
+    points: int
+    method: str
+    plan: list[str]
+    varying: list[str]
+    design: list[str]
+    notes: list[str]
+    inputs: list[str]
+
+
+@dataclass(frozen=True)
+class WorstCase:
+    """Bounds on the largest abscissa of a map: stable if every point is, unstable if any is."""
+
+    lower: float
+    upper: float
+    verdict: Verdict
 
 
 @dataclass(frozen=True)
 class Map:
-    """The wanted eigenvalue at every point. All arrays are shaped like the grid."""
+    """The wanted eigenvalue at every point. All arrays are shaped like the grid.
+
+    The true abscissa lies between `lower` and `upper`, which are infinite where nothing was proven.
+    `verdict` is what they say of stability; the sign of `real` alone is no proof.
+    """
 
     parameters: dict[str, NDArray[np.float64]]
     real: NDArray[np.float64]
@@ -32,6 +63,21 @@ class Map:
     # For each axis the swept parameter, or None for a sample or scattered points.
     _swept: tuple[str | None, ...] = field(repr=False)
     _shows_stability: bool = field(repr=False)
+    lower: NDArray[np.float64]
+    upper: NDArray[np.float64]
+    verdict: NDArray[np.str_]
+    worst_case: WorstCase
+    # Indices into _plots.LABELS.
+    _labels: NDArray[np.uint8] = field(repr=False)
+
+    def write_csv(self, path: str | os.PathLike[str], *, bounds: bool = False) -> None:
+        """Writes the columns of `rightmost map`, and with `bounds` those of `--bounds`."""
+        names = ["real", "imag", "residual", "status", *(["lower", "upper"] if bounds else [])]
+        columns = [*self.parameters.values(), *(getattr(self, name) for name in names)]
+        with open(path, "w", encoding="utf-8", newline="") as file:
+            writer = csv.writer(file, lineterminator="\n")
+            writer.writerow([*self.parameters, *names])
+            writer.writerows(zip(*(column.ravel().tolist() for column in columns), strict=True))
 
     def plot(self, ax: Axes | None = None, /, **at: float) -> Axes:
         """Draws a curve, a heat map or, if nothing is swept, a histogram. Needs Matplotlib.
@@ -94,4 +140,9 @@ def map_from(raw: dict[str, Any]) -> Map:
         summary=json.loads(raw["summary"]),
         _swept=tuple(raw["swept"]),
         _shows_stability=raw["shows_stability"],
+        lower=raw["lower"].reshape(shape),
+        upper=raw["upper"].reshape(shape),
+        verdict=_VERDICT_NAMES[raw["verdict"]].reshape(shape),
+        worst_case=WorstCase(*raw["worst_case"]),
+        _labels=raw["labels"].reshape(shape),
     )

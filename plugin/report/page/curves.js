@@ -30,7 +30,15 @@ function drawCurve(figure, results, axis) {
   figure.reset(spanOf(axis), { label: results.quantity, range: extent(results.real), pad: 0.06 });
   if (results.stability) figure.shadeStability("y");
   const xs = axis.values.map((value) => figure.x.at(value));
-  drawLine(figure, xs, Array.from(results.real, (value) => figure.y.at(value)), INK);
+  const ys = Array.from(results.real, (value) => figure.y.at(value));
+  drawLine(figure, xs, ys, INK);
+  LABELS.forEach(({ name, rgb }, label) => {
+    const dots = new Set(xs.flatMap((x, i) => (results.label(i) === label ? `M${pair(x, ys[i])}h0` : [])));
+    if (dots.size === 0) return;
+    const pen = { stroke: `rgb(${rgb})`, "stroke-linecap": "round", "stroke-width": xs.length > 60 ? 3.5 : 7 };
+    draw(figure.plot, "path", { d: [...dots].join(""), ...pen });
+    figure.legend(name, pen.stroke);
+  });
   figure.markFailed(xs.filter((_, i) => results.failed(i)).map((x) => [x, BOX.top + 8]));
   figure.describe = (x) => {
     const i = nearestIndex(xs, x);
@@ -51,7 +59,7 @@ function showSteps(chart) {
     { label: chart.quantity, range, log: chart.log, pad: 0.08 });
   const xs = series[0].map((_, i) => figure.x.at(i + 1));
   for (let k = series.length - 1; k >= 0; --k) {
-    const colour = k === 0 ? STABLE : "#bbb";
+    const colour = k === 0 ? BLUE : "#bbb";
     drawLine(figure, xs, series[k].map((value) => figure.y.at(value)), colour);
     if (series.length > 1) figure.legend(chart.series[k].name, colour);
   }
@@ -62,21 +70,32 @@ function showSteps(chart) {
   };
 }
 
-/** @param {{edges: number[], counts: number[], include?: number[], quantity: string, log?: boolean}} chart */
+/**
+ * `parts` is empty, or has for each bin the count of each label.
+ * @param {{edges: number[], counts: number[], parts: number[][], include?: number[], quantity: string, log?: boolean}} chart
+ */
 function showHistogram(chart) {
-  const { edges, counts } = chart;
+  const { edges, counts, parts } = chart;
   const figure = new Figure(chart);
   figure.reset({ label: chart.quantity, range: extent([...edges, ...(chart.include ?? [])]), log: chart.log, pad: 0.03 },
     { label: "points", range: [0, 1.05 * extent(counts)[1]], whole: true });
   if (chart.stability) figure.shadeStability("x");
   const xs = edges.map((edge) => figure.x.at(edge));
-  counts.forEach((count, i) => draw(figure.plot, "rect", {
-    class: "bar", x: xs[i], width: xs[i + 1] - xs[i],
-    y: figure.y.at(count), height: BOX.bottom - figure.y.at(count),
-    fill: chart.stability && edges[i] >= 0 ? UNSTABLE : STABLE, stroke: "white", "stroke-width": 0.5,
-  }));
+  counts.forEach((total, i) => {
+    const bar = draw(figure.plot, "g", { class: "bar", stroke: "white", "stroke-width": 0.5 });
+    let below = 0;
+    (parts[i] ?? [total]).forEach((count, label) => {
+      if (count === 0) return;
+      const [bottom, top] = [figure.y.at(below), figure.y.at((below += count))];
+      const fill = chart.stability ? `rgb(${LABELS[label].rgb})` : BLUE;
+      draw(bar, "rect", { x: xs[i], width: xs[i + 1] - xs[i], y: top, height: bottom - top, fill });
+    });
+  });
+  LABELS.forEach(({ name, rgb }, label) => parts.some((bin) => bin[label] > 0) && figure.legend(name, `rgb(${rgb})`));
   figure.describe = (x) => {
     const i = xs.findLastIndex((edge) => edge <= x);
-    return i in counts ? [`${format(edges[i])} to ${format(edges[i + 1])}`, `${counts[i]} points`] : [];
+    if (!(i in counts)) return [];
+    const labelled = (parts[i] ?? []).flatMap((count, label) => (count > 0 ? `${count} ${LABELS[label].name}` : []));
+    return [`${format(edges[i])} to ${format(edges[i + 1])}`, `${counts[i]} points`, ...labelled];
   };
 }

@@ -83,6 +83,19 @@ class Figure {
     this.label(text, BOX.right + 24, y, "start");
   }
 
+  /**
+   * Names the labels that a colour bar does not explain, below the axes on the left.
+   * @param {Set<number>} labels @param {string} unprovenSign
+   */
+  key(labels, unprovenSign) {
+    const line = draw(this.svg, "text", { class: "key", x: 4, y: HEIGHT - 10 });
+    for (const label of [MARGINAL, UNDECIDED, UNPROVEN].filter((shown) => labels.has(shown))) {
+      const { name, rgb } = LABELS[label];
+      draw(line, "tspan", { dx: 8, fill: label === UNPROVEN ? INK : `rgb(${rgb})` }, label === UNPROVEN ? unprovenSign : "■");
+      draw(line, "tspan", { dx: 3 }, name);
+    }
+  }
+
   /** Tints the two sides of zero along an axis. @param {"x" | "y"} axis */
   shadeStability(axis) {
     const { left, right, top, bottom } = BOX;

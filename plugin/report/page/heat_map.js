@@ -27,25 +27,25 @@ function indicesByDot(pixels, dotsPerPixel = 2) {
 }
 
 /**
- * A dot shows the worst point under it, so that no thin unstable band is lost.
+ * A dot shows the worst point under it, so that no thin unstable band is lost. What is not proven
+ * is hatched.
  * @param {Results} results @param {DivergingScale} scale @param {number[]} xs @param {number[]} ys
  * @param {(i: number, j: number) => number} pointAt @returns {string}
  */
 function paintImage(results, scale, xs, ys, pointAt) {
   const [columns, rows] = [indicesByDot(xs), indicesByDot(ys).reverse()];
   const image = new ImageData(columns.length, rows.length);
+  const hatch = [90, 90, 90, 255];
   let [offset, last, colour] = [0, -1, []];
-  for (const [firstRow, lastRow] of rows) {
-    for (const [firstColumn, lastColumn] of columns) {
+  for (const [row, [firstRow, lastRow]] of rows.entries()) {
+    for (const [column, [firstColumn, lastColumn]] of columns.entries()) {
       let worst = pointAt(firstColumn, firstRow);
       for (let i = firstColumn; i <= lastColumn; ++i) {
         for (let j = firstRow; j <= lastRow; ++j) worst = results.worse(worst, pointAt(i, j));
       }
-      if (worst !== last) {
-        const rgb = results.failed(worst) ? [170, 170, 170] : DivergingScale.rgb(scale.share(results.real[worst]));
-        [last, colour] = [worst, [...rgb, 255]];
-      }
-      for (const byte of colour) image.data[offset++] = byte;
+      if (worst !== last) [last, colour] = [worst, [...results.rgb(worst, scale), 255]];
+      const hatched = (row + column) % 20 < 2 && results.label(worst) === UNPROVEN;
+      for (const byte of hatched ? hatch : colour) image.data[offset++] = byte;
     }
   }
   const canvas = Object.assign(document.createElement("canvas"), { width: image.width, height: image.height });
@@ -54,17 +54,19 @@ function paintImage(results, scale, xs, ys, pointAt) {
 }
 
 /**
- * The line where the value is zero, by marching squares. It skips cells with a failed corner.
- * @param {number[]} xs @param {number[]} ys @param {(i: number, j: number) => number} valueAt
- * @returns {string}
+ * The line where `real` is zero, by marching squares. It skips cells with a failed corner, and is an
+ * estimate in those with an unsure one.
+ * @param {Results} results @param {number[]} xs @param {number[]} ys
+ * @param {(i: number, j: number) => number} pointAt @returns {{proven: string, estimated: string}}
  */
-function zeroLine(xs, ys, valueAt) {
-  let path = "";
+function zeroLine(results, xs, ys, pointAt) {
+  const paths = { proven: "", estimated: "" };
   for (let i = 1; i < xs.length; ++i) {
     for (let j = 1; j < ys.length; ++j) {
-      const values = [valueAt(i - 1, j - 1), valueAt(i, j - 1), valueAt(i, j), valueAt(i - 1, j)];
-      const stable = values.filter((value) => value < 0).length;
-      if (stable % 4 === 0 || !values.every(Number.isFinite)) continue;
+      const corners = [pointAt(i - 1, j - 1), pointAt(i, j - 1), pointAt(i, j), pointAt(i - 1, j)];
+      const values = corners.map((point) => results.real[point]);
+      const negative = values.filter((value) => value < 0).length;
+      if (negative % 4 === 0 || !values.every(Number.isFinite)) continue;
       const [x, y] = [[xs[i - 1], xs[i], xs[i], xs[i - 1]], [ys[j - 1], ys[j - 1], ys[j], ys[j]]];
       const crossings = [];
       for (let k = 0; k < 4; ++k) {
@@ -75,10 +77,15 @@ function zeroLine(xs, ys, valueAt) {
       }
       // At a saddle the stable corners are cut off, since nothing is known between them.
       if (values[0] < 0) crossings.push(crossings.shift());
-      for (let k = 0; k < crossings.length; k += 2) path += `M${crossings[k]}L${crossings[k + 1]}`;
+      const kind = corners.some((point) => results.isUnsure(point)) ? "estimated" : "proven";
+      // The pieces are not joined, so a fine grid gets its dashes by leaving some out.
+      const isFine = Math.hypot(x[1] - x[0], y[2] - y[1]) < 8;
+      const isSteep = Math.abs((values[1] - values[0]) * (y[3] - y[0])) > Math.abs((values[3] - values[0]) * (x[1] - x[0]));
+      if (kind === "estimated" && isFine && (isSteep ? y[0] : x[0]) % 16 >= 10) continue;
+      for (let k = 0; k < crossings.length; k += 2) paths[kind] += `M${crossings[k]}L${crossings[k + 1]}`;
     }
   }
-  return path;
+  return paths;
 }
 
 /**
@@ -96,14 +103,18 @@ function drawHeatMap(figure, results, scale, across, up, pointAt) {
   // Drawing programs still want the xlink form.
   image.setAttributeNS("http://www.w3.org/1999/xlink", "xlink:href", paintImage(results, scale, xs, ys, pointAt));
   if (results.stability) {
-    draw(figure.plot, "path", {
-      class: "boundary", d: zeroLine(xs, ys, (i, j) => results.real[pointAt(i, j)]),
-      stroke: "black", "stroke-width": 1.5, "stroke-linecap": "round",
-    });
+    const { proven, estimated } = zeroLine(results, xs, ys, pointAt);
+    const pen = { stroke: "black", "stroke-width": 1.5 };
+    draw(figure.plot, "path", { class: "boundary", d: proven, ...pen, "stroke-linecap": "round" });
+    draw(figure.plot, "path", { class: "estimate", d: estimated, ...pen, "stroke-dasharray": "4 6" });
   }
-  const failed = [];
-  xs.forEach((x, i) => ys.forEach((y, j) => results.failed(pointAt(i, j)) && failed.push([x, y])));
+  const [failed, labels] = [[], new Set()];
+  xs.forEach((x, i) => ys.forEach((y, j) => {
+    if (results.failed(pointAt(i, j))) failed.push([x, y]);
+    labels.add(results.label(pointAt(i, j)));
+  }));
   figure.markFailed(failed);
+  figure.key(labels, "▨");
   figure.colourBar(scale, results.quantity);
   figure.describe = (x, y) => {
     const [i, j] = [nearestIndex(xs, x), nearestIndex(ys, y)];

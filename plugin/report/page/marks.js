@@ -17,13 +17,18 @@ function showScatter(chart) {
       [figure.x.at(value), Number.isNaN(y.values[i]) ? BOX.top + 8 : figure.y.at(y.values[i])]);
     const solved = [...pixels.keys()].filter((i) => !results.failed(i));
     // The worst points go on top.
-    for (const i of solved.sort((a, b) => results.real[a] - results.real[b])) {
+    for (const i of solved.sort((a, b) => results.labels[a] - results.labels[b] || results.real[a] - results.real[b])) {
+      const colour = `rgb(${results.rgb(i, scale)})`;
+      const look = results.label(i) === UNPROVEN
+        ? { fill: "none", stroke: colour, "stroke-width": 1.4 }
+        : { fill: colour, stroke: "#777", "stroke-width": 0.3 };
       draw(figure.plot, "circle", {
         cx: pixels[i][0].toFixed(1), cy: pixels[i][1].toFixed(1), r: pixels.length > 2000 ? 2.2 : 3.5,
-        fill: scale.colour(results.real[i]), stroke: "#777", "stroke-width": 0.3,
+        ...look,
       });
     }
     figure.markFailed(pixels.filter((_, i) => results.failed(i)));
+    figure.key(new Set(solved.map((i) => results.label(i))), "○");
     figure.colourBar(scale, results.quantity);
     figure.describeNearest(pixels, (i) =>
       [...axes.map(({ name, values }) => `${name} = ${format(values[i])}`), ...results.describe(i)]);

@@ -1,10 +1,18 @@
 // Numbers to text, positions and colours.
 
-const STABLE = "#2166ac";
-const UNSTABLE = "#b2182b";
+const BLUE = "#2166ac";
 const INK = "#222";
 const STATUS_NAMES = ["verified", "converged", "failed"];
 const FAILED = 2;
+// What the bounds say of a point, from best to worst, as the library numbers it.
+const LABELS = [
+  { name: "stable", rgb: [33, 102, 172] },
+  { name: "marginal", rgb: [27, 158, 119] },
+  { name: "not proven", rgb: [153, 153, 153] },
+  { name: "undecided", rgb: [230, 171, 2] },
+  { name: "unstable", rgb: [178, 24, 43] },
+];
+const [MARGINAL, UNPROVEN, UNDECIDED] = [1, 2, 3];
 
 /** @param {number} value @returns {string} */
 function format(value, digits = 6) {
@@ -93,10 +101,5 @@ class DivergingScale {
     const position = 2 * Math.abs(share);
     const i = Math.min(Math.floor(position), 1);
     return stops[i].map((from, k) => Math.round(from + (position - i) * (stops[i + 1][k] - from)));
-  }
-
-  /** @param {number} value @returns {string} */
-  colour(value) {
-    return `rgb(${DivergingScale.rgb(this.share(value))})`;
   }
 }
