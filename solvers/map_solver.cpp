@@ -50,9 +50,8 @@ std::unique_ptr<PreparedModel> prepare_roots(const Problem& problem) {
 void explain_failures(const Problem& problem, const PreparedModel* roots, MapState& map) {
   for (Index point = 0; point < std::ssize(map.points) && roots != nullptr; ++point) {
     if (!map.has(point, kIllPosed) || problem.parameters.is_set_aside(point)) continue;
-    map.summary.warnings.push_back(
-        fmt::format("the model is ill-posed at {}: {}", problem.parameters.describe(point),
-                    why_unanswered(*roots, problem.parameters.values_at(point))));
+    map.summary.warnings.push_back(why_unanswered(*roots, problem.parameters.values_at(point),
+                                                  problem.parameters.describe(point)));
     break;
   }
   for (Index point = 0; point < std::ssize(map.points); ++point) {

@@ -6,6 +6,9 @@
 namespace rightmost::detail {
 namespace {
 
+/// A round this short is not worth a checkpoint, nor the wait for its slowest chunk.
+constexpr double kShortRoundSeconds = 1;
+
 struct Record {
   Index point;
   PointResult result;
@@ -63,7 +66,7 @@ void solve_points(const Execution& execution, std::span<const Index> points, Ind
   const Communicator& ranks = execution.ranks;
   // Ranks take turns at the chunks, so a costly region of the grid falls on all of them. They meet
   // after each round, for milestones.
-  const auto shortest = static_cast<Index>(64 * ranks.size() * ranks.max(execution.thread_count()));
+  const auto shortest = static_cast<Index>(4 * ranks.size() * ranks.max(execution.thread_count()));
   for (Index first = 0, round = shortest; first < chunks;) {
     const auto began = std::chrono::steady_clock::now();
     std::vector<std::span<const Index>> own;
@@ -88,7 +91,8 @@ void solve_points(const Execution& execution, std::span<const Index> points, Ind
     first += round;
     // In a longer round, less time is lost waiting for the slowest.
     const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - began;
-    if (first < chunks && round < 8 * shortest && ranks.max(taken.count()) < 0.3) round *= 2;
+    if (first < chunks && round < 128 * shortest && ranks.max(taken.count()) < kShortRoundSeconds)
+      round *= 2;
   }
 }
 

@@ -15,6 +15,11 @@ struct Problem {
   /// Known roots that say nothing of stability, and where they were written.
   std::vector<Expression> excluded = {};
   std::string excluded_place = {};
+
+  /// Whether some roots do not count, so that only the certificate can name the abscissa.
+  [[nodiscard]] bool leaves_out_roots() const {
+    return !excluded.empty() || !model.added_roots.empty();
+  }
 };
 
 }  // namespace rightmost::detail

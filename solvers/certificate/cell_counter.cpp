@@ -30,7 +30,8 @@ CharacteristicFunction* CellCounter::load(const ParameterBox& box) {
   return &matrix_;
 }
 
-std::optional<double> CellCounter::line_in_gap(CharacteristicFunction& f, double floor) {
+std::optional<double> CellCounter::line_in_gap(CharacteristicFunction& f, double floor,
+                                               double lead) {
   struct Range {
     Complex root;
     double reach;
@@ -55,9 +56,10 @@ std::optional<double> CellCounter::line_in_gap(CharacteristicFunction& f, double
     widest = std::max(widest, reach);
     edge = std::min(edge, root.real() - reach);
     // Far to the left the exponentials bring in more roots than can be followed.
-    if (!((ranges[0].root.real() - edge) * f.longest_delay() < 1.5)) break;
+    if (!((std::min(lead, ranges[0].root.real()) - edge) * f.longest_delay() < 1.5)) break;
     const double next = passed + 1 < std::ssize(ranges) ? ranges[passed + 1].right() : -kInfinity;
-    if (next < edge) return edge - std::min((edge - next) / 2, reach / 2 + 0.05 * f.scale());
+    if (next < edge && edge < std::max(lead, floor))
+      return edge - std::min((edge - next) / 2, reach / 2 + 0.05 * f.scale());
   }
   return std::nullopt;
 }
@@ -70,12 +72,14 @@ std::optional<CellCount> CellCounter::count(const ParameterBox& box,
   if (f == nullptr) return std::nullopt;
   roots_.reset(*f);
   for (const Complex guess : guesses) roots_.refine(guess, false);
+  // The line must pass this root, as those that turn up right of it may be excluded ones.
+  const double lead = roots_.roots().empty() ? kInfinity : roots_.rightmost()->value.real();
   Index samples_left =
       std::min(kSamplesForEachPoint * points,
                std::max<Index>(
                    std::llround(kLongestCountMilliseconds * f->samples_per_millisecond()), 2000));
   for (int tries = 0; tries < kMostLinesTried && samples_left > 0; ++tries) {
-    const std::optional<double> line = line_in_gap(*f, floor);
+    const std::optional<double> line = line_in_gap(*f, floor, lead);
     if (!line) break;
     const std::optional<Index> count = count_right_of(*f, *line, samples_left, hints_);
     samples_left -= std::ssize(hints_);

@@ -33,7 +33,8 @@ class CellCounter {
  private:
   /// Null if no form serves for this box.
   CharacteristicFunction* load(const ParameterBox& box);
-  [[nodiscard]] std::optional<double> line_in_gap(CharacteristicFunction& f, double floor);
+  [[nodiscard]] std::optional<double> line_in_gap(CharacteristicFunction& f, double floor,
+                                                  double lead);
 
   const PreparedSubsystem* subsystem_;
   Coefficients coefficients_;

@@ -142,7 +142,7 @@ class RootFinder::CellSweep {
         if (!answer.ill_posed) {
           finder_->add_subsystem(index_, {values_, {}, sweep_->guess(point)}, answer.abscissa,
                                  answer.discs);
-          if (is_last_) finder_->finish(std::move(answer.discs), answer.abscissa);
+          if (is_last_) finder_->finish(answer.discs, answer.abscissa);
         }
       } catch (const IllPosed&) {
         answer.ill_posed = true;

@@ -73,7 +73,8 @@ Index Certificate::weight_right_of(double line) const {
 Index Certificate::excluded_right_of(double line) const {
   for (const Excluded& root : excluded_) {
     const auto holds = [&](const Disc& disc) { return root.is_near(disc.centre, disc.radius); };
-    if (std::ranges::none_of(discs_, holds)) return std::numeric_limits<Index>::max();
+    if (root.value.real() + root.slack >= line && std::ranges::none_of(discs_, holds))
+      return std::numeric_limits<Index>::max();
   }
   Index weight = 0;
   for (const Disc& disc : discs_)

@@ -4,20 +4,25 @@
 #include <vector>
 
 #include "solvers/certificate/abscissa.hpp"
+#include "solvers/certificate/prepared_model.hpp"
 
 namespace rightmost::detail {
+
+/// The roots to be left out at a point: those that the study names, and those that rewriting added.
+void evaluate_excluded(const PreparedModel& model, std::span<const double> parameters,
+                       std::vector<Excluded>& roots);
 
 /// A disc at an excluded root, with the roots of all copies of its subsystem.
 struct ExcludedDisc {
   /// The excluded root.
-  double value = 0;
+  Complex value;
   Disc disc;
   std::size_t subsystem = 0;
 };
 
 /// Takes one root out of the nearest disc for each of `excluded`, and joins the roots that are left
-/// to `abscissa`. Gives a value for which there was no root, if there is one.
-std::optional<double> remove_excluded(std::span<const double> excluded,
-                                      std::vector<ExcludedDisc> discs, Abscissa& abscissa);
+/// to `abscissa`. Throws IllPosed if there is no root for a claimed one.
+void remove_excluded(std::span<const Excluded> excluded, std::span<const ExcludedDisc> discs,
+                     Abscissa& abscissa);
 
 }  // namespace rightmost::detail

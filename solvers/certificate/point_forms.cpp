@@ -49,6 +49,14 @@ void PointForms::load(std::span<const double> parameters) {
   classify_implicit();
 }
 
+std::optional<Index> PointForms::number_of_roots() const {
+  const Expansion* expansion = exact_ && exact_->is_usable() ? &*exact_ : expanded_;
+  if (expansion != nullptr && expansion->summands.size() == 1) return expansion->degree;
+  if (subsystem_->is_explicit() && std::ranges::all_of(coefficients_.delays, &Ball::is_zero))
+    return subsystem_->model().size;
+  return std::nullopt;
+}
+
 const Expansion* PointForms::exact() {
   if (!exact_ && subsystem_->plan() != nullptr) {
     exact_ = exact_expansion(subsystem_->written(), *subsystem_->plan(), parameters_);

@@ -27,6 +27,8 @@ class PointForms {
   /// system.
   [[nodiscard]] double essential() const { return essential_; }
   [[nodiscard]] bool has_roots() const { return has_roots_; }
+  /// Nothing unless it is known to be finite.
+  [[nodiscard]] std::optional<Index> number_of_roots() const;
   /// Whether the expanded form cannot tell if delayed terms cancel.
   [[nodiscard]] bool has_cancellation() const {
     return expanded_ != nullptr && expanded_->has_cancellation();

@@ -44,13 +44,15 @@ const DeterminantPlan* PreparedSubsystem::cell_plan() const {
   return cell_plan_ ? &*cell_plan_ : nullptr;
 }
 
-PreparedModel::PreparedModel(const Problem& problem) : excluded_(problem.excluded) {
+PreparedModel::PreparedModel(const Problem& problem)
+    : excluded_(problem.excluded), added_roots_(problem.model.added_roots) {
   Model model = with_corrections(problem.model);
   if (problem.target.kind == Target::Kind::leftmost) {
     for (Term& term : model.terms) {
       if (!term.derivative) term.coefficient = -term.coefficient;
     }
     for (Expression& root : excluded_) root = -root;
+    for (KnownRoot& root : added_roots_) root.real = -root.real;
   }
   const std::vector<int> swept = problem.parameters.varying();
   for (Subsystem& subsystem : split_into_subsystems(model)) {

@@ -58,6 +58,7 @@ class PreparedModel {
 
   [[nodiscard]] const std::deque<PreparedSubsystem>& subsystems() const { return subsystems_; }
   [[nodiscard]] const std::vector<Expression>& excluded() const { return excluded_; }
+  [[nodiscard]] const std::vector<KnownRoot>& added_roots() const { return added_roots_; }
   [[nodiscard]] int largest_subsystem() const { return largest_; }
   [[nodiscard]] bool is_countable() const { return largest_ <= kLargestCountable; }
   [[nodiscard]] bool is_cheap_to_count() const { return largest_ <= kLargestCheapCount; }
@@ -67,6 +68,7 @@ class PreparedModel {
  private:
   std::deque<PreparedSubsystem> subsystems_;
   std::vector<Expression> excluded_;
+  std::vector<KnownRoot> added_roots_;
   int largest_ = 0;
 };
 

@@ -50,13 +50,11 @@ class RootFinder {
   void add_subsystem(std::size_t index, SubsystemSolver::Task task, Abscissa& abscissa,
                      std::vector<ExcludedDisc>& discs);
   /// Throws IllPosed.
-  void finish(std::vector<ExcludedDisc> discs, Abscissa& abscissa);
-  /// Evaluates the excluded roots.
-  std::span<const double> excluded_at(std::span<const double> parameters);
+  void finish(std::span<const ExcludedDisc> discs, Abscissa& abscissa);
 
   const PreparedModel* model_;
   std::deque<SubsystemSolver> solvers_;
-  std::vector<double> excluded_;
+  std::vector<Excluded> excluded_;
   std::size_t last_winner_ = 0;
 };
 

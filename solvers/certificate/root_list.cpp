@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "rightmost/error.hpp"
+#include "solvers/certificate/exclusion.hpp"
 #include "solvers/roots/collocation.hpp"
 #include "solvers/roots/root_search.hpp"
 
@@ -84,12 +85,31 @@ std::vector<Root> subsystem_roots(const PreparedSubsystem& subsystem, PointForms
   return *best;
 }
 
+void remove_added(std::span<const Excluded> excluded, std::vector<Root>& roots) {
+  // The uncertainty of a listed root is an estimate, and may be this many times too small.
+  constexpr double kMargin = 100;
+  for (auto added = excluded.begin(); added != excluded.end(); ++added) {
+    if (added->is_claimed) continue;
+    const auto distance = [&](const Root& root) {
+      return root.multiplicity > 0 ? modulus(root.value - added->value) : kInfinity;
+    };
+    const auto nearest = std::ranges::min_element(roots, {}, distance);
+    if (nearest == roots.end() ||
+        distance(*nearest) > kMargin * (added->slack + nearest->uncertainty))
+      continue;
+    --nearest->multiplicity;
+    // The next is its conjugate, which is not listed.
+    if (nearest->value.imag() != 0 && added->value.imag() != 0) ++added;
+  }
+}
+
 }  // namespace
 
 RootList::RootList(const PreparedModel& model, std::span<const double> parameters)
     : model_(&model) {
   for (const PreparedSubsystem& subsystem : model.subsystems())
     forms_.emplace_back(subsystem).load(parameters);
+  evaluate_excluded(model, parameters, excluded_);
 }
 
 std::vector<CharacteristicRoot> RootList::right_of(double line) {
@@ -100,6 +120,7 @@ std::vector<CharacteristicRoot> RootList::right_of(double line) {
                       std::back_inserter(roots));
   }
 
+  remove_added(excluded_, roots);
   std::sort(roots.begin(), roots.end(),
             [](const Root& a, const Root& b) { return a.value.real() > b.value.real(); });
   std::vector<CharacteristicRoot> listed;

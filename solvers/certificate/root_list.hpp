@@ -5,6 +5,7 @@
 
 #include "rightmost/results.hpp"
 #include "solvers/certificate/point_forms.hpp"
+#include "solvers/roots/root.hpp"
 
 namespace rightmost::detail {
 
@@ -26,6 +27,7 @@ class RootList {
  private:
   const PreparedModel* model_;
   std::deque<PointForms> forms_;
+  std::vector<Excluded> excluded_;
 };
 
 }  // namespace rightmost::detail

@@ -64,20 +64,36 @@ Abscissa SubsystemSolver::rightmost_on_band(const Task& task) {
   return answer;
 }
 
-void SubsystemSolver::confirm_excluded(std::span<const double> roots) {
+void SubsystemSolver::confirm_excluded(std::span<const Excluded> roots) {
   // Data that were printed with 13 digits leave this much of a structural root.
   constexpr double kBackwardError = 1e-12;
   // That moves a double root by its square root.
   constexpr double kSlack = 1e-6;
   excluded_.clear();
-  CharacteristicFunction* f = roots.empty() ? nullptr : forms_.get(Form::matrix);
-  for (const double root : roots) {
-    if (f == nullptr) break;
-    const Probe probe = f->probe(root);
-    const double size = std::abs(root) + f->scale();
-    if (!(probe.residual > kBackwardError) || modulus(probe.step) <= 16 * kEpsilon * size)
-      excluded_.push_back({root, kSlack * size});
+  for (const Excluded& root : roots) {
+    if (!root.is_claimed) {
+      excluded_.push_back(root);
+    } else if (CharacteristicFunction* f = forms_.get(Form::matrix)) {
+      const Probe probe = f->probe(root.value);
+      const double size = modulus(root.value) + f->scale();
+      if (!(probe.residual > kBackwardError) || modulus(probe.step) <= 16 * kEpsilon * size)
+        excluded_.push_back({root.value, kSlack * size});
+    }
   }
+}
+
+bool SubsystemSolver::has_only_excluded_roots(CharacteristicFunction& f) {
+  const std::optional<Index> degree = forms_.number_of_roots();
+  if (!degree || *degree > std::ssize(excluded_)) return false;
+  search_.start(f, guesses_, excluded_);
+  enclose_found(f);
+  Index weight = 0;
+  for (const Disc& disc : certificate_.discs()) {
+    if (!certificate_.is_excluded(disc)) return false;
+    weight += disc.centre.imag() == 0 ? disc.multiplicity : 2 * disc.multiplicity;
+  }
+  if (weight == *degree) excluded_discs_ = certificate_.discs();
+  return weight == *degree;
 }
 
 SubsystemSolver::Form SubsystemSolver::first_form() {
@@ -107,7 +123,11 @@ Abscissa SubsystemSolver::rightmost(const Task& task) {
     }
   }
   if (task.guess) guesses_.insert(guesses_.begin(), *task.guess);
-  for (const Excluded& root : excluded_) guesses_.emplace_back(root.value);
+  for (const Excluded& root : excluded_) guesses_.push_back(root.value);
+  if (CharacteristicFunction* f = forms_.get(first); f != nullptr && has_only_excluded_roots(*f)) {
+    guesses_.clear();
+    return {};
+  }
   return search(first, task.floor);
 }
 
@@ -133,7 +153,7 @@ std::optional<Abscissa> SubsystemSolver::follow(CharacteristicFunction& f, doubl
     root = {disc->centre, root.multiplicity, modulus(move) < kLongestDrift * size ? move : 0};
   }
   for (const Excluded& root : excluded_) {
-    if (root.value > cell_->line.real) continue;
+    if (!root.is_claimed || root.value.real() > cell_->line.real) continue;
     if (const auto disc = f.enclose(root.value, 1)) certificate_.add(*disc);
   }
 
@@ -141,8 +161,10 @@ std::optional<Abscissa> SubsystemSolver::follow(CharacteristicFunction& f, doubl
   conclude(answer);
   if (!is_sharp(answer, floor) || answer.is_essential()) return std::nullopt;
   answer.followed = answer.value();
-  if (!followed_.empty()) guesses_.clear();
-  for (const Followed& root : followed_) guesses_.push_back(root.value);
+  if (answer.root) guesses_.clear();
+  for (const Disc& disc : certificate_.discs()) {
+    if (!certificate_.is_excluded(disc)) guesses_.push_back(disc.centre);
+  }
   std::ranges::sort(guesses_, std::greater<>(), [](Complex root) { return root.real(); });
   return answer;
 }

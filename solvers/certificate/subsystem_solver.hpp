@@ -31,7 +31,7 @@ class SubsystemSolver {
   struct Task {
     std::span<const double> parameters;
     /// The known roots of the whole model.
-    std::span<const double> excluded;
+    std::span<const Excluded> excluded;
     /// Another method's answer.
     std::optional<Complex> guess;
     /// Roots left of this are of no interest, because another subsystem has one there.
@@ -57,7 +57,9 @@ class SubsystemSolver {
   };
 
   Abscissa rightmost_on_band(const Task& task);
-  void confirm_excluded(std::span<const double> roots);
+  void confirm_excluded(std::span<const Excluded> roots);
+  /// Whether there are finitely many roots, and all are excluded.
+  bool has_only_excluded_roots(CharacteristicFunction& f);
   [[nodiscard]] Form first_form();
   std::optional<Abscissa> follow(CharacteristicFunction& f, double floor);
   Abscissa search(Form first, double floor);

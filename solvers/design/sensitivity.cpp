@@ -106,7 +106,11 @@ Sensitivity root_sensitivity(const Problem& problem, const PreparedModel& roots,
   if (root.multiplicity == 1) {
     return finite({small.simple_gradient(root.value), !answer.tied && subsystem.copies() == 1});
   }
-  const double radius = std::max(6 * root.uncertainty, 1e-8 * (modulus(root.value) + answer.scale));
+  // On the contour the determinant must stand this far above zero, or rounding would hide it.
+  constexpr double kClearOfRounding = 1e-12;
+  const double radius =
+      std::max(6 * root.uncertainty, std::pow(kClearOfRounding, 1.0 / root.multiplicity) *
+                                         (modulus(root.value) + answer.scale));
   return finite({small.cluster_gradient(root.value, radius, root.multiplicity), false});
 }
 

@@ -123,7 +123,7 @@ Method choose_for_delays(const Problem& problem, const PreparedModel* roots) {
                     kLargestCountable, size));
   }
   const bool cheap_to_count = roots != nullptr && traits.countable &&
-                              (roots->is_cheap_to_count() || !problem.excluded.empty() ||
+                              (roots->is_cheap_to_count() || problem.leaves_out_roots() ||
                                dense_work(problem, size) <= kMostTrackedWork);
   const Method best =
       cheap_to_count || !projectable || problem.model.kind == ModelKind::quasipolynomial
@@ -151,7 +151,7 @@ Method choose_for_delays(const Problem& problem, const PreparedModel* roots) {
 
 bool is_certified(const Problem& problem, const PreparedModel* model, Method proposer) {
   if (model == nullptr || !model->is_countable()) return false;
-  if (proposer == Method::track || !problem.excluded.empty()) return true;
+  if (proposer == Method::track || problem.leaves_out_roots()) return true;
   if (!problem.options.verify) return false;
   // For the systems that need a shared space, dense counts would cost far more than the map.
   return model->is_cheap_to_count() ||
@@ -178,9 +178,9 @@ Plan make_plan(const Problem& problem, const PreparedModel* model) {
   const bool shares_space = plan.proposer != Method::track && plan.proposer != Method::pointwise;
   if (is_certified(problem, model, plan.proposer)) {
     plan.check = Plan::Check::certificate;
-  } else if (!problem.excluded.empty()) {
+  } else if (problem.leaves_out_roots()) {
     throw InputError(
-        problem.excluded_place,
+        problem.excluded.empty() ? problem.model.place : problem.excluded_place,
         fmt::format("roots can be excluded for the targets rightmost and leftmost, and "
                     "up to {} coupled states",
                     kLargestCountable));

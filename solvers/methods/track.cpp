@@ -1,5 +1,7 @@
 #include "solvers/methods/track.hpp"
 
+#include <fmt/core.h>
+
 #include "solvers/certificate/root_list.hpp"
 #include "solvers/certificate/verdict.hpp"
 #include "solvers/threads.hpp"
@@ -16,7 +18,7 @@ void settle(const Problem& problem, Index point, const Abscissa* found, MapState
   map.set(point, kCounted);
   if (found == nullptr) {
     // A matrix problem may have any index, and then keeps its eigenvalue without bounds.
-    if (problem.model.kind == ModelKind::matrix && problem.excluded.empty()) return;
+    if (problem.model.kind == ModelKind::matrix && !problem.leaves_out_roots()) return;
     map.points[point] = {};
     map.set(point, kIllPosed);
     return;
@@ -31,7 +33,7 @@ void settle(const Problem& problem, Index point, const Abscissa* found, MapState
   map.set(point, kSimple,
           found->root && found->root->multiplicity == 1 && !found->tied && !found->is_essential());
   if (result.status == Status::failed && answered && own.status != Status::failed &&
-      problem.excluded.empty() && !(found->value() > side * own.real && overruled)) {
+      !problem.leaves_out_roots() && !(found->value() > side * own.real && overruled)) {
     result = judge({side * own.real, own.imag}, own.residual, true, found->bounds, found->scale,
                    problem.options.tolerance);
   }
@@ -78,14 +80,17 @@ std::string why_ill_posed(const PreparedModel& model, std::span<const double> va
   return {};
 }
 
-std::string why_unanswered(const PreparedModel& model, std::span<const double> values) {
-  if (const std::string reason = why_ill_posed(model, values); !reason.empty()) return reason;
+std::string why_unanswered(const PreparedModel& model, std::span<const double> values,
+                           const std::string& place) {
+  if (const std::string reason = why_ill_posed(model, values); !reason.empty())
+    return fmt::format("the model is ill-posed at {}: {}", place, reason);
+  std::string reason = "an excluded root could not be told from its neighbours";
   try {
     RootFinder(model).rightmost(values);
   } catch (const IllPosed& error) {
-    return error.what();
+    reason = error.what();
   }
-  return "an excluded root could not be told from its neighbours";
+  return fmt::format("there is no answer at {}: {}", place, reason);
 }
 
 }  // namespace rightmost::detail

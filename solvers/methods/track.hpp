@@ -15,7 +15,9 @@ void track(const Problem& problem, const PreparedModel& model, const Execution& 
 
 /// Why the model is ill-posed at a point; empty if it is not.
 std::string why_ill_posed(const PreparedModel& model, std::span<const double> values);
-/// Why a point is marked as ill-posed, which may also be for an excluded value that is no root.
-std::string why_unanswered(const PreparedModel& model, std::span<const double> values);
+/// A sentence on why the point at `place` is marked as ill-posed, which may also be for an excluded
+/// value that is no root.
+std::string why_unanswered(const PreparedModel& model, std::span<const double> values,
+                           const std::string& place);
 
 }  // namespace rightmost::detail

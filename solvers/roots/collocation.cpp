@@ -67,7 +67,10 @@ std::vector<Complex> collocation_guesses(const DelaySystem& system, double line,
   constexpr Index kLargestGenerator = 400;
   const Index affordable = kLargestGenerator / system.size() - 1;
   if (affordable < 4 && system.longest_delay() > 0) return {};
-  const Index degree = chebyshev_degree_for(height * system.longest_delay(), 1e-4);
+  // A height far beyond any mesh comes from a fast mode, which a coarse one finds as well.
+  constexpr Index kCoarseDegree = 12;
+  Index degree = chebyshev_degree_for(height * system.longest_delay(), 1e-4);
+  if (degree > 10 * affordable) degree = kCoarseDegree;
   return collocation_roots(system, static_cast<int>(std::min(degree, affordable)), line,
                            4 * system.size() + 16);
 }

@@ -19,11 +19,14 @@ struct Root {
   [[nodiscard]] Index weight() const { return value.imag() == 0 ? multiplicity : 2 * multiplicity; }
 };
 
-/// A real root that the user has named, to be left out of the abscissa.
+/// A root to be left out of the abscissa, in the closed upper half plane. It is one root: a
+/// conjugate pair is listed twice.
 struct Excluded {
-  double value = 0;
-  /// How far rounding the data may have moved it.
+  Complex value;
+  /// How far rounding may have moved it.
   double slack = 0;
+  /// Whether the user says that it is a root. If not, rewriting the model has made it one.
+  bool is_claimed = true;
 
   [[nodiscard]] bool is_near(Complex root, double uncertainty) const {
     return modulus(root - value) <= slack + uncertainty;

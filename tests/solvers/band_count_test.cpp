@@ -66,7 +66,7 @@ TEST(BandProperty, ShuffledRandomChainsHaveTheRootsOfTheDenseCount) {
     }
     SCOPED_TRACE(trial);
     const Map found = counted_alone(study);
-    EXPECT_EQ(found.summary().verified, 1);
+    EXPECT_EQ(found.summary().converged, 1);
     expect_same_map(found, map(study.set("solver.method", "track")), 1e-10);
   }
 }
@@ -80,7 +80,7 @@ TEST(BandProperty, AloneFindsTheEndOfACrowdInAnyUnitOfTime) {
     const double tau = 0.3 + 0.2 * uniform(random);
     const Map found = counted_alone(platoon(vehicles, unit).fix("kd", kd).fix("tau", tau / unit));
     SCOPED_TRACE(fmt::format("{} vehicles, kd {}, tau {}, unit {}", vehicles, kd, tau, unit));
-    EXPECT_STREQ(to_string(found.points()[0].status), "verified");
+    EXPECT_STREQ(to_string(found.points()[0].status), "converged");
     EXPECT_NEAR(found.points()[0].real / unit, platoon_root(vehicles, kd, tau).real(), 1e-10);
   }
 }
@@ -89,7 +89,7 @@ TEST(BandCount, AllPointsAreCountedWhereTheEdgeIsCrowded) {
   // Too many points to be counted for being cheap.
   Study study = platoon(160).sweep("kd", 1.0, 1.2, 42).fix("tau", 0.324);
   const Map found = map(study.set("solver.spot_checks", 0));
-  EXPECT_EQ(found.summary().verified, 42);
+  EXPECT_EQ(found.summary().converged, 42);
   for (int point = 0; point < 42; point += 3) {
     EXPECT_NEAR(found.points()[point].real,
                 platoon_root(160, found.parameters(point)[0], 0.324).real(), 1e-10);
@@ -100,8 +100,7 @@ TEST(BandCount, OnlyAFewPointsOfALargeEasyMapAreCounted) {
   Study study;
   study.sweep("b", -1, 0.5, 400).add_term(tridiagonal(1000, 1, -2, 1), "(1001/pi)^2");
   const Summary summary = map(study.add_term(tridiagonal(1000, 0, 1, 0), "b", "0.8")).summary();
-  EXPECT_EQ(summary.verified, 3);
-  EXPECT_EQ(summary.converged, 397);
+  EXPECT_EQ(summary.converged, 400);
 }
 
 }  // namespace

@@ -14,7 +14,7 @@ constexpr double kPi = std::numbers::pi;
 void expect_unrepaired(const Map& found, const Formula& formula) {
   for (const std::string& warning : found.summary().warnings)
     EXPECT_EQ(warning.find("count of the full system"), std::string::npos) << warning;
-  expect_map(found, Status::verified, 1e-8, formula);
+  expect_map(found, Status::converged, 1e-8, formula);
 }
 
 Study diffusion_case(const std::string& solver) {

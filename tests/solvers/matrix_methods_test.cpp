@@ -236,7 +236,7 @@ TEST(FarFromNormal, AValueThatIsNoEigenvalueIsNotCalledConverged) {
 TEST(MatrixMethods, DegenerateMatricesHaveTheirEigenvalue) {
   for (const double above : {0, 1}) {
     expect_map(map(matrix_study("{}").add_term(tridiagonal(250, 0, -above, above))),
-               Status::converged, 1e-12, [&](const Values&) { return -above; });
+               Status::verified, 1e-12, [&](const Values&) { return -above; });
   }
 }
 
