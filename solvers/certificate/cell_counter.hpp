@@ -29,10 +29,10 @@ class CellCounter {
                                  double floor, Index points);
   /// After count() has failed on this box: which of the parameters moves the roots most.
   int parameter_to_split(const ParameterBox& box, std::span<const int> parameters);
+  /// Stands for all members of the box, until the next call. Null if no form serves for it.
+  CharacteristicFunction* load(const ParameterBox& box);
 
  private:
-  /// Null if no form serves for this box.
-  CharacteristicFunction* load(const ParameterBox& box);
   [[nodiscard]] std::optional<double> line_in_gap(CharacteristicFunction& f, double floor,
                                                   double lead);
 
