@@ -5,8 +5,28 @@ rightmost_add_layer(models
   chebyshev.cpp
   closed_loop.cpp
   communicator.cpp
+  explained_value.cpp
   expression.cpp
   expression_parser.cpp
+  formulas/algebra.cpp
+  formulas/branch.cpp
+  formulas/distributed_delay.cpp
+  formulas/equation_model.cpp
+  formulas/equation_parser.cpp
+  formulas/equilibrium.cpp
+  formulas/fraction.cpp
+  formulas/hidden_modes.cpp
+  formulas/kernel.cpp
+  formulas/linear_equations.cpp
+  formulas/linear_system.cpp
+  formulas/linearization.cpp
+  formulas/realization.cpp
+  formulas/rest_equations.cpp
+  formulas/samples.cpp
+  formulas/tally.cpp
+  formulas/transfer_models.cpp
+  formulas/transfer_parser.cpp
+  formulas/written_form.cpp
   generator.cpp
   interval.cpp
   interval_functions.cpp

@@ -126,6 +126,7 @@ Interval range_of(const Expression& expression, std::span<const Interval> parame
     if (step.op == Expression::Op::constant)
       return step.radius == 0 ? as_written(step.value)
                               : Interval::around({step.value, step.radius});
+    if (step.function->range) return step.function->range(parameters);
     // Of a caller's function, only the value at a point is known.
     std::vector<double> values;
     for (const Interval& range : parameters) values.push_back(range.ball().mid);

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "models/explained_value.hpp"
 #include "rightmost/error.hpp"
 
 namespace rightmost::detail {
@@ -46,8 +47,10 @@ std::optional<Fault> first_fault(const Expression& expression, const ParameterSe
     }
     if (std::isfinite(value))
       throw InputError(place, fmt::format("the {} is negative ({}){}", what, value, where));
-    fault = {place, fmt::format("the {} is not finite ({}){}", what,
-                                std::isnan(value) ? kNaN : value, where)};
+    const std::string why = why_undefined(expression, values);
+    fault = {place, why.empty() ? fmt::format("the {} is not finite ({}){}", what,
+                                              std::isnan(value) ? kNaN : value, where)
+                                : why + where};
   }
   return fault;
 }

@@ -21,6 +21,7 @@ rightmost_add_layer(yaml
   files/text_file.cpp
   files/text_matrix.cpp
   files/workbook.cpp
+  formula_reader.cpp
   loop_reader.cpp
   matrix_reader.cpp
   model_reader.cpp

@@ -6,6 +6,7 @@
 #include "models/pde_models.hpp"
 #include "models/quasipolynomial.hpp"
 #include "rightmost/error.hpp"
+#include "yaml/formula_reader.hpp"
 #include "yaml/loop_reader.hpp"
 #include "yaml/matrix_reader.hpp"
 #include "yaml/numbers.hpp"
@@ -118,7 +119,7 @@ Model read_model(const Node& node, Scope& scope, const RowChoice& rows_to_build)
   if (node.kind != Node::Kind::map) node.fail("the model must be a map with the key 'kind'");
   const Node& kind = node.require("kind");
   (void)kind.choice({"delay", "quasipolynomial", "matrix", "convection-diffusion",
-                     "delayed-diffusion", "closed-loop"},
+                     "delayed-diffusion", "closed-loop", "equations", "characteristic", "feedback"},
                     "kind of model");
   const auto coefficient = [&](std::string_view key, double fallback) {
     return read_coefficient(node, key, fallback, scope);
@@ -143,6 +144,9 @@ Model read_model(const Node& node, Scope& scope, const RowChoice& rows_to_build)
         node.place(), rows);
   }
   if (kind.text == "quasipolynomial") return read_quasipolynomial(node, scope);
+  if (kind.text == "equations") return read_equations(node, scope);
+  if (kind.text == "characteristic") return read_characteristic(node, scope);
+  if (kind.text == "feedback") return read_feedback(node, scope);
   if (kind.text == "closed-loop") return read_closed_loop(node, scope);
   return read_terms(node, kind.text == "matrix" ? ModelKind::matrix : ModelKind::delay, scope);
 }

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "models/expression_parser.hpp"
+#include "models/formulas/written_form.hpp"
 #include "models/parameter_set.hpp"
 #include "yaml/document.hpp"
 #include "yaml/reading_log.hpp"
@@ -20,6 +21,7 @@ struct Scope {
   Symbols constants;
   /// Names that a change introduced and that nothing has claimed yet.
   std::set<std::string> unclaimed;
+  std::vector<RestValue> equilibrium = {};
 };
 
 }  // namespace rightmost::detail

@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "models/formulas/written_form.hpp"
 #include "solvers/design/objective.hpp"
 #include "solvers/problem.hpp"
 #include "yaml/document.hpp"
@@ -18,6 +19,8 @@ struct CompiledStudy {
   std::vector<std::string> notes;
   /// A line for each value, matrix and file, as it was read.
   std::vector<std::string> inputs;
+  /// Empty unless nonlinear equations were linearized.
+  std::vector<RestValue> equilibrium;
 };
 
 /// Throws InputError. It does not communicate; `ranks` only decides which rows a generator builds.

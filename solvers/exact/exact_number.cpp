@@ -1,5 +1,6 @@
 #include "solvers/exact/exact_number.hpp"
 
+#include <algorithm>
 #include <array>
 #include <charconv>
 #include <cstdint>
@@ -100,6 +101,11 @@ ExactNumber ExactNumber::of(const Expression& expression, std::span<const double
                             Reading reading) {
   const auto leaf = [&](const Expression::Instruction& step) {
     if (step.op == Expression::Op::parameter) return read(parameters[step.index], reading);
+    if (step.function && step.function->range) {
+      std::vector<Interval> point(parameters.size());
+      std::ranges::transform(parameters, point.begin(), as_written);
+      return enclosed(step.function->range(point));
+    }
     if (step.function) return read(step.function->value(parameters), reading);
     return step.radius == 0 ? read(step.value, reading)
                             : enclosed(Interval::around({step.value, step.radius}));

@@ -1,0 +1,283 @@
+#include "models/formulas/transfer_models.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "models/explained_value.hpp"
+#include "models/formulas/realization.hpp"
+#include "models/hash.hpp"
+
+namespace rightmost::detail {
+namespace {
+
+using ParameterNames = std::span<const std::string>;
+
+std::string product_text(const Factors& product, ParameterNames names);
+
+std::string factor_text(const Factor& factor, ParameterNames names) {
+  std::string sum;
+  for (auto summand = factor.summands.rbegin(); summand != factor.summands.rend(); ++summand) {
+    std::string what =
+        summand->power > 1 ? fmt::format("s^{}", summand->power) : std::string(summand->power, 's');
+    if (!is_exactly(summand->delay, 0)) {
+      std::string exponent;
+      append_summand(exponent, text_of(summand->delay, names), "s");
+      what += fmt::format("{}exp(-{})", what.empty() ? "" : "*", exponent);
+    }
+    const auto& [real, imag] = summand->coefficient;
+    std::string coefficient = is_exactly(real, 0) ? "" : text_of(real, names);
+    if (!is_exactly(imag, 0)) append_summand(coefficient, text_of(imag, names), "1i");
+    append_summand(sum, coefficient.empty() ? "0" : coefficient, what);
+  }
+  for (const Factors& product : factor.products)
+    sum += (sum.empty() ? "" : " + ") + product_text(product, names);
+  return sum.empty() ? "0" : sum;
+}
+
+std::string product_text(const Factors& product, ParameterNames names) {
+  const Factors chain = merged(product);
+  if (chain.size() == 1) return factor_text(*chain[0], names);
+  std::string text;
+  for (const auto& factor : chain)
+    text += fmt::format("{}({})", text.empty() ? "" : "*", factor_text(*factor, names));
+  return text;
+}
+
+std::string fraction_line(const TransferMatrix::Entry& entry, ParameterNames names) {
+  const std::string above = product_text(entry.value.scaled_numerator(), names);
+  const Factors& below = entry.value.denominator;
+  return entry.source.place(0) + ": " +
+         (below.empty() ? above : fmt::format("({})/({})", above, product_text(below, names)));
+}
+
+/// The columns of the matrix, or of its transpose, each over its common denominator.
+std::vector<TransferColumn> columns_of(const TransferMatrix& matrix, bool transposed) {
+  const std::size_t height = transposed ? matrix.rows[0].size() : matrix.rows.size();
+  std::vector<TransferColumn> columns(transposed ? matrix.rows.size() : matrix.rows[0].size());
+  for (std::size_t j = 0; j < columns.size(); ++j) {
+    const auto entry = [&](std::size_t i) -> const Fraction& {
+      return (transposed ? matrix.rows[j][i] : matrix.rows[i][j]).value;
+    };
+    Factors& below = columns[j].denominator;
+    for (std::size_t i = 0; i < height; ++i) below = common_multiple(below, entry(i).denominator);
+    for (std::size_t i = 0; i < height; ++i) {
+      Factors& above = columns[j].numerators.emplace_back(without(below, entry(i).denominator));
+      const Factors own = entry(i).scaled_numerator();
+      above.insert(above.end(), own.begin(), own.end());
+    }
+  }
+  return columns;
+}
+
+int order_of(const TransferMatrix& matrix, bool transposed) {
+  int order = 0;
+  for (const TransferColumn& column : columns_of(matrix, transposed))
+    order += degree_of(column.denominator);
+  return order;
+}
+
+/// The highest undelayed term, which rules far out on the positive real axis.
+struct Asymptote {
+  ComplexExpression coefficient;
+  int power = 0;
+};
+
+Asymptote asymptote_of(const Factors& product);
+
+Asymptote asymptote_of(const Factor& factor) {
+  Asymptote highest;
+  const auto add = [&](const Asymptote& part) {
+    if (part.coefficient.is_zero()) return;
+    if (highest.coefficient.is_zero() || part.power > highest.power) {
+      highest = part;
+    } else if (part.power == highest.power) {
+      highest.coefficient = highest.coefficient + part.coefficient;
+    }
+  };
+  for (const Factor::Summand& summand : factor.summands) {
+    if (is_exactly(summand.delay, 0)) add({summand.coefficient, summand.power});
+  }
+  for (const Factors& product : factor.products) add(asymptote_of(product));
+  return highest;
+}
+
+Asymptote asymptote_of(const Factors& product) {
+  Asymptote result{{Expression(1)}};
+  for (const auto& factor : product) {
+    const Asymptote part = asymptote_of(*factor);
+    result = {result.coefficient * part.coefficient, result.power + part.power};
+  }
+  return result;
+}
+
+Asymptote asymptote_of(const Fraction& fraction) {
+  const Asymptote above = asymptote_of(fraction.scaled_numerator());
+  const Asymptote below = asymptote_of(fraction.denominator);
+  return {above.coefficient / below.coefficient, above.power - below.power};
+}
+
+void require_causal(const TransferMatrix& matrix) {
+  for (const auto& row : matrix.rows) {
+    for (const auto& [source, value] : row) {
+      for (const auto& factor : value.denominator) {
+        if (!asymptote_of(*factor).coefficient.is_zero()) continue;
+        throw InputError(factor->summands.empty() ? source.place(0) : factor->summands[0].place,
+                         "this is an advance: the output would depend on future input; a delay is "
+                         "exp(-tau*s) in the numerator, in '" +
+                             excerpt(source.text) + "'");
+      }
+    }
+  }
+}
+
+/// A factor that is 1 where I + P C is regular at infinite frequency, and undefined elsewhere.
+Expression where_well_posed(const TransferMatrix& plant, const TransferMatrix& controller,
+                            const Samples& samples, const std::string& place) {
+  struct Path {
+    std::size_t row;
+    std::size_t column;
+    ComplexExpression gain;
+  };
+  const std::size_t outputs = plant.rows.size();
+  std::vector<Path> paths;
+  std::vector<int> used;
+  Hash identity;
+  for (std::size_t i = 0; i < outputs; ++i) {
+    for (std::size_t k = 0; k < controller.rows.size(); ++k) {
+      const Asymptote first = asymptote_of(plant.rows[i][k].value);
+      for (std::size_t j = 0; j < outputs; ++j) {
+        const Asymptote second = asymptote_of(controller.rows[k][j].value);
+        const ComplexExpression gain = first.coefficient * second.coefficient;
+        if (gain.is_zero() || first.power + second.power < 0) continue;
+        // A loop gain that grows has no limit to be singular.
+        if (first.power + second.power > 0) return Expression(1);
+        paths.push_back({i, j, gain});
+        identity << gain.real.hash() << gain.imag.hash();
+        std::ranges::copy(plus(gain.real, gain.imag).parameters(), std::back_inserter(used));
+      }
+    }
+  }
+  const auto is_regular = [paths, outputs](std::span<const double> point) {
+    TallyRows sum(outputs, std::vector<Tally>(outputs));
+    for (std::size_t i = 0; i < outputs; ++i) sum[i][i] = Tally::of(1);
+    for (const Path& path : paths)
+      sum[path.row][path.column].add_product(Tally::of(path.gain(point)), Tally::of(1));
+    return !is_finite(sum) || rank_of(std::move(sum)) == static_cast<int>(outputs);
+  };
+  const std::string reason =
+      fmt::format("the loop is ill-posed, since {} at infinite frequency",
+                  outputs == 1 ? "1 + plant*controller is 0" : "I + plant*controller is singular");
+  if (std::ranges::none_of(samples.points(), is_regular)) throw InputError(place, reason);
+  return used.empty() ? Expression(1) : one_where(is_regular, used, reason, identity.value());
+}
+
+/// Looks along each axis for a pole that cancels at single values of its parameters.
+void warn_of_chance_cancellation(const std::vector<TransferColumn>& function,
+                                 const std::vector<HiddenMode>& modes,
+                                 const ParameterSet& parameters, WrittenForm& form) {
+  constexpr Index kMostValues = 2000;
+  for (const HiddenMode& mode : modes) {
+    for (const ParameterSet::Axis& axis : parameters.axes()) {
+      std::vector<double> point = parameters.values_at(parameters.centre());
+      for (Index position = 0; position < std::min(axis.size(), kMostValues); ++position) {
+        axis.write(position, point);
+        const Complex root = mode.root(point);
+        if (!(hidden_copies(function, point, root) > mode.copies)) continue;
+        form.warnings.push_back(
+            fmt::format("{}: the pole {:.6g}{:+.6g}i cancels at {} = {}, but not throughout; there "
+                        "it counts as "
+                        "a root, since the points nearby have one next to it",
+                        form.model.place, root.real() + 0.0, root.imag() + 0.0,
+                        parameters.names()[axis.parameters[0]], point[axis.parameters[0]]));
+        return;
+      }
+    }
+  }
+}
+
+/// The equations of one loop add up to one, and those of several stay as they are.
+Realization realize_loop(const std::vector<TransferColumn>& plant,
+                         const std::vector<TransferColumn>& controller) {
+  const auto inputs = static_cast<int>(plant.size());
+  const auto outputs = static_cast<int>(controller.size());
+  if (inputs == 1 && outputs == 1) {
+    const auto joined = [](Factors first, const Factors& second) {
+      first.insert(first.end(), second.begin(), second.end());
+      return first;
+    };
+    Realization loop(1);
+    loop.add(0, 0, joined(plant[0].denominator, controller[0].denominator));
+    loop.add(0, 0, joined(plant[0].numerators[0], controller[0].numerators[0]));
+    return loop;
+  }
+  // With P = N/D and C = M/E, the signals are p = u/D and c = y/E: D p + M c = 0 and E c - N p = 0.
+  Realization loop(inputs + outputs);
+  for (int input = 0; input < inputs; ++input) {
+    loop.add(input, input, plant[input].denominator);
+    for (int output = 0; output < outputs; ++output) {
+      loop.add(input, inputs + output, controller[output].numerators[input]);
+      loop.add(inputs + output, input, plant[input].numerators[output], true);
+    }
+  }
+  for (int output = 0; output < outputs; ++output)
+    loop.add(inputs + output, inputs + output, controller[output].denominator);
+  return loop;
+}
+
+}  // namespace
+
+WrittenForm characteristic_model(const TransferMatrix::Entry& function,
+                                 const ParameterSet& parameters) {
+  const Fraction& value = function.value;
+  if (value.gain.is_zero()) function.source.fail(0, "the function is zero for every s");
+  if (std::ranges::all_of(value.numerator, [](const auto& factor) {
+        return factor->is_monomial() && factor->degree() == 0;
+      })) {
+    function.source.fail(0, "the function has no zeros; for a loop gain L, write 1 + L");
+  }
+  const std::string place = function.source.place(0);
+  const Samples samples(parameters);
+  const std::vector<TransferColumn> column{{value.denominator, {value.numerator}}};
+  const std::vector<HiddenMode> modes = hidden_modes(column, samples, place);
+  // A gain moves no root, unless it is zero or undefined. Its real part may well be zero.
+  const bool scaled = value.gain.is_real() && !value.gain.real.constant();
+  Realization realization(1);
+  realization.add(0, 0, scaled ? value.scaled_numerator() : value.numerator);
+  WrittenForm form{first_order_model(realization.system(modes), samples, place),
+                   {fraction_line(function, parameters.names())}};
+  describe_added_roots(form, parameters);
+  warn_of_chance_cancellation(column, modes, parameters, form);
+  return form;
+}
+
+WrittenForm feedback_model(const TransferMatrix& plant, const TransferMatrix& controller,
+                           const ParameterSet& parameters, const std::string& place) {
+  const Samples samples(parameters);
+  require_causal(plant);
+  require_causal(controller);
+  const Expression well_posed = where_well_posed(plant, controller, samples, place);
+  // The loop of the transposes has the same modes, and may need fewer states.
+  const bool transposed = order_of(plant, true) + order_of(controller, true) <
+                          order_of(plant, false) + order_of(controller, false);
+  const std::vector<TransferColumn> forward = columns_of(plant, transposed);
+  const std::vector<TransferColumn> backward = columns_of(controller, transposed);
+  std::vector<HiddenMode> modes = hidden_modes(forward, samples, plant.place);
+  std::ranges::move(hidden_modes(backward, samples, controller.place), std::back_inserter(modes));
+  LinearSystem system = realize_loop(forward, backward).system(modes);
+  for (LinearSystem::Entry& entry : system.entries) {
+    if (entry.row == 0) entry.coefficient = times(well_posed, entry.coefficient);
+  }
+
+  WrittenForm form{first_order_model(std::move(system), samples, place)};
+  for (const TransferMatrix* side : {&plant, &controller}) {
+    for (const auto& row : side->rows) {
+      for (const auto& entry : row) form.lines.push_back(fraction_line(entry, parameters.names()));
+    }
+  }
+  describe_added_roots(form, parameters);
+  return form;
+}
+
+}  // namespace rightmost::detail

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "models/model.hpp"
+
+namespace rightmost::detail {
+
+/// The value of an unknown at the equilibrium.
+struct RestValue {
+  std::string name;
+  Expression value;
+};
+
+/// A model that was made from formulas, with what to tell the user about it.
+struct WrittenForm {
+  Model model;
+  /// How it was understood. Each line, and each warning, starts with its place.
+  std::vector<std::string> lines = {};
+  std::vector<std::string> warnings = {};
+  /// Only for nonlinear equations.
+  std::vector<RestValue> equilibrium = {};
+};
+
+/// "coefficient*what", with its sign in front, as the next summand of `sum`.
+void append_summand(std::string& sum, const std::string& coefficient, const std::string& what);
+
+/// A line that lists the added roots of the model; nothing if it has none.
+void describe_added_roots(WrittenForm& form, const ParameterSet& parameters);
+
+}  // namespace rightmost::detail
