@@ -93,7 +93,8 @@ Model close_loop(const StateSpace& plant, const StateSpace& controller, const st
   const int inputs = algebraic_loop ? plant.b.columns : 0;
   Model model{ModelKind::delay, states + order + inputs, {}, place};
   put(model, plant.e.terms.empty() ? identity_gain(states, place) : plant.e, 0, 0, Role::mass);
-  put(model, identity_gain(order, place), states, states, Role::mass);
+  put(model, controller.e.terms.empty() ? identity_gain(order, place) : controller.e, states,
+      states, Role::mass);
   put(model, plant.a, 0, 0);
   put(model, controller.a, states, states);
   put(model, controller.b * plant.c, states, 0);

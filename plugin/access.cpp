@@ -36,7 +36,8 @@ Subspace Access::make_subspace(SubspaceData data) {
   return subspace;
 }
 
-Map Access::make_map(const Problem& problem, MapState state, std::optional<Subspace> subspace) {
+Map Access::make_map(const Problem& problem, const FormulaReading& formulas, MapState state,
+                     std::optional<Subspace> subspace) {
   ParameterSet parameters = problem.parameters;
   parameters.set_aside({});
   std::vector<std::string> names;
@@ -46,10 +47,13 @@ Map Access::make_map(const Problem& problem, MapState state, std::optional<Subsp
     summary.stable = summary.unstable = summary.marginal = 0;
     summary.undecided = summary.points;
   }
+  std::vector<std::string> unknowns;
+  unknowns.reserve(formulas.equilibrium.size());
+  for (const RestValue& rest : formulas.equilibrium) unknowns.push_back(rest.name);
   Map map;
-  map.data_ = std::make_shared<const MapData>(MapData{std::move(parameters), std::move(names),
-                                                      shows_stability, std::move(state),
-                                                      std::move(subspace)});
+  map.data_ = std::make_shared<const MapData>(
+      MapData{std::move(parameters), std::move(names), shows_stability, std::move(state),
+              std::move(subspace), formulas, std::move(unknowns)});
   return map;
 }
 

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "models/formulas/reading.hpp"
 #include "rightmost/map.hpp"
 #include "solvers/parallel.hpp"
 #include "solvers/problem.hpp"
@@ -37,6 +38,8 @@ struct MapData {
   bool shows_stability = true;
   MapState state;
   std::optional<Subspace> subspace;
+  FormulaReading formulas;
+  std::vector<std::string> equilibrium_names;
 };
 
 /// The one door into the private parts of the public classes.
@@ -47,7 +50,7 @@ struct Access {
   static const SubspaceData& data(const Subspace& subspace) { return *subspace.data_; }
   static const MapData& data(const Map& map) { return *map.data_; }
   static Subspace make_subspace(SubspaceData data);
-  static Map make_map(const Problem& problem, MapState state,
+  static Map make_map(const Problem& problem, const FormulaReading& formulas, MapState state,
                       std::optional<Subspace> subspace = {});
 };
 

@@ -74,7 +74,7 @@ class EvaluatorState {
     execution.run([&] { state = for_map().map(design, execution); });
     state.summary.warnings.insert(state.summary.warnings.begin(), study.notes.begin(),
                                   study.notes.end());
-    return Access::make_map(for_map().solver().problem(), std::move(state));
+    return Access::make_map(for_map().solver().problem(), study.formulas, std::move(state));
   }
 
   /// How many starts without a gain to try: fewer where an evaluation costs more.
@@ -109,15 +109,15 @@ std::function<bool(double)> with_grace(std::function<bool(double)> progress, boo
   };
 }
 
-Map unfinished_map(const MapSolver& solver, const std::vector<std::string>& notes) {
+Map unfinished_map(const MapSolver& solver, const CompiledStudy& study) {
   MapState state(solver.problem().parameters.size());
   state.summary.method = name_of(solver.method());
-  state.summary.warnings = notes;
+  state.summary.warnings = study.notes;
   state.summary.warnings.emplace_back(
       "the run was cancelled before the map at this design was made, so its points are marked "
       "failed");
   summarize(solver.problem().parameters, state);
-  return Access::make_map(solver.problem(), std::move(state));
+  return Access::make_map(solver.problem(), study.formulas, std::move(state));
 }
 
 }  // namespace
@@ -244,14 +244,14 @@ Optimum Evaluator::optimize() {
   } catch (const Cancelled&) {
     if (!final_options.keep_if_cancelled) throw;
   }
-  Optimum optimum{variables(),
-                  design,
-                  best,
-                  checked_map ? *checked_map
-                              : detail::unfinished_map(fresh.for_map().solver(), fresh.study.notes),
-                  std::ssize(history),
-                  minimum.iterations,
-                  minimum.starts};
+  Optimum optimum{
+      variables(),
+      design,
+      best,
+      checked_map ? *checked_map : detail::unfinished_map(fresh.for_map().solver(), fresh.study),
+      std::ssize(history),
+      minimum.iterations,
+      minimum.starts};
   optimum.history = std::move(history);
   std::tie(optimum.roots_before, optimum.roots_after) = std::move(spectra);
   optimum.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();

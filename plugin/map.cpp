@@ -14,7 +14,7 @@
 namespace rightmost {
 namespace {
 
-void write_rows(const Map& map, bool with_bounds, std::ostream& stream) {
+void write_rows(const Map& map, ExtraColumns extra, std::ostream& stream) {
   const detail::ParameterSet& parameters = detail::Access::data(map).parameters;
   constexpr std::size_t kBufferBytes = 1U << 16U;
   fmt::memory_buffer buffer;
@@ -24,7 +24,11 @@ void write_rows(const Map& map, bool with_bounds, std::ostream& stream) {
     buffer.clear();
   };
   for (const std::string& name : map.parameter_names()) fmt::format_to(out, "{},", name);
-  fmt::format_to(out, "real,imag,residual,status{}\n", with_bounds ? ",lower,upper" : "");
+  fmt::format_to(out, "real,imag,residual,status{}", extra.bounds ? ",lower,upper" : "");
+  std::span<const detail::RestValue> unknowns;
+  if (extra.equilibrium) unknowns = detail::Access::data(map).formulas.equilibrium;
+  for (const detail::RestValue& rest : unknowns) fmt::format_to(out, ",{}_rest", rest.name);
+  buffer.push_back('\n');
   const std::vector<int> varying = parameters.varying();
   std::vector<double> values;
   for (detail::Index point = 0; point < std::ssize(map.points()) && stream; ++point) {
@@ -34,7 +38,9 @@ void write_rows(const Map& map, bool with_bounds, std::ostream& stream) {
     // Adding 0 turns -0 into 0.
     fmt::format_to(out, "{},{},{},{}", real + 0.0, imag + 0.0, residual, to_string(status));
     const auto [lower, upper] = map.bounds()[point];
-    if (with_bounds) fmt::format_to(out, ",{},{}", lower + 0.0, upper + 0.0);
+    if (extra.bounds) fmt::format_to(out, ",{},{}", lower + 0.0, upper + 0.0);
+    for (const detail::RestValue& rest : unknowns)
+      fmt::format_to(out, ",{}", rest.value(values) + 0.0);
     buffer.push_back('\n');
     if (buffer.size() >= kBufferBytes) flush();
   }
@@ -94,13 +100,26 @@ std::vector<double> Map::parameters(std::int64_t point) const {
   return varying;
 }
 
+const std::vector<std::string>& Map::equilibrium_names() const { return data_->equilibrium_names; }
+
+std::vector<double> Map::equilibrium(std::int64_t point) const {
+  detail::check_point(data_->parameters, point);
+  const std::vector<double> values = data_->parameters.values_at(point);
+  std::vector<double> unknowns(data_->formulas.equilibrium.size());
+  std::ranges::transform(data_->formulas.equilibrium, unknowns.begin(),
+                         [&](const detail::RestValue& rest) { return rest.value(values); });
+  return unknowns;
+}
+
 std::vector<std::int64_t> Map::shape() const {
   std::vector<std::int64_t> lengths;
   for (const auto& axis : data_->parameters.axes()) lengths.push_back(axis.size());
   return lengths;
 }
 
-void Map::write_csv(std::ostream& stream) const { write_rows(*this, false, stream); }
-void Map::write_csv_with_bounds(std::ostream& stream) const { write_rows(*this, true, stream); }
+void Map::write_csv(std::ostream& stream) const { write_rows(*this, {}, stream); }
+void Map::write_csv(std::ostream& stream, ExtraColumns extra) const {
+  write_rows(*this, extra, stream);
+}
 
 }  // namespace rightmost

@@ -41,6 +41,7 @@ class MapRun {
       solver_ = std::make_unique<MapSolver>(std::move(compiled.problem), execution_.ranks);
     });
     state_.summary.warnings = std::move(compiled.notes);
+    formulas_ = std::move(compiled.formulas);
     if (options.keep_subspace && !solver_->has_search_space()) {
       throw InputError(
           "", fmt::format("the method {} has no subspace to keep", name_of(solver_->method())));
@@ -59,7 +60,7 @@ class MapRun {
       fail_unfinished_points();
     }
     return Access::make_map(
-        solver_->problem(), std::move(state_),
+        solver_->problem(), formulas_, std::move(state_),
         options_->keep_subspace ? std::optional(Access::make_subspace(subspace())) : std::nullopt);
   }
 
@@ -127,6 +128,7 @@ class MapRun {
   Execution execution_;
   std::unique_ptr<MapSolver> solver_;
   MapState state_;
+  FormulaReading formulas_;
   std::uint64_t matrix_fingerprint_ = 0;
   std::uint64_t study_fingerprint_ = 0;
   Clock::time_point last_saved_;

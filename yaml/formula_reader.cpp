@@ -8,6 +8,7 @@
 #include "models/formulas/equation_model.hpp"
 #include "models/formulas/transfer_models.hpp"
 #include "models/formulas/transfer_parser.hpp"
+#include "yaml/loop_reader.hpp"
 #include "yaml/numbers.hpp"
 
 namespace rightmost::detail {
@@ -24,9 +25,10 @@ template <class Make>
 Model made_from_formulas(const Node& node, Scope& scope, Make make) {
   try {
     WrittenForm form = make();
-    std::ranges::move(form.lines, std::back_inserter(scope.log.inputs));
+    for (const auto& [place, text] : form.lines)
+      scope.log.inputs.push_back(fmt::format("{}: {}", place, text));
     std::ranges::move(form.warnings, std::back_inserter(scope.log.warnings));
-    scope.equilibrium = std::move(form.equilibrium);
+    scope.formulas = {std::move(form.lines), std::move(form.equilibrium)};
     return std::move(form.model);
   } catch (const std::length_error& error) {
     node.fail(error.what());
@@ -62,10 +64,6 @@ TransferMatrix::Entry read_transfer_function(const Node& node, const Scope& scop
 TransferMatrix read_transfer_matrix(const Node& node, const Scope& scope, const Samples& samples) {
   // Cancellations are looked for in dense matrices, for each pole.
   constexpr std::size_t kMostChannels = 20;
-  if (node.kind == Node::Kind::map)
-    node.fail(
-        "expected a function of s, or rows of such; for matrices A, B and C, use 'kind: "
-        "closed-loop'");
   if (node.kind != Node::Kind::list)
     return {{{read_transfer_function(node, scope, samples)}}, node.place()};
   TransferMatrix matrix{{}, node.place()};
@@ -85,6 +83,43 @@ TransferMatrix read_transfer_matrix(const Node& node, const Scope& scope, const 
   }
   return matrix;
 }
+
+/// The plant or the controller of a loop: matrices if it is a map, and else transfer functions.
+struct LoopSide {
+  LoopSide(const Node& loop, const std::string& name, const Scope& scope)
+      : has_matrices(loop.require(name).kind == Node::Kind::map) {
+    if (has_matrices) {
+      matrices = read_state_space(loop.require(name), scope, "the " + name);
+    } else {
+      functions = read_transfer_matrix(loop.require(name), scope, Samples(scope.parameters));
+    }
+  }
+
+  [[nodiscard]] Index inputs() const {
+    return has_matrices ? matrices.b.columns : std::ssize(functions.rows[0]);
+  }
+  [[nodiscard]] Index outputs() const {
+    return has_matrices ? matrices.c.rows : std::ssize(functions.rows);
+  }
+
+  /// Puts sign exp(-s delay) in front of each input.
+  void scale_inputs(double sign, const Expression& delay, const std::string& place) {
+    const Fraction factor = Fraction::of({{{{Expression(sign)}, 0, delay, place}}});
+    for (auto& row : functions.rows) {
+      for (TransferMatrix::Entry& entry : row) entry.value = entry.value * factor;
+    }
+    if (!has_matrices) return;
+    Gain gain = identity_gain(matrices.b.columns, place);
+    gain.terms[0].coefficient = Expression(sign);
+    gain.terms[0].delay = delay;
+    matrices.b = matrices.b * gain;
+    matrices.d = matrices.d * gain;
+  }
+
+  bool has_matrices;
+  StateSpace matrices;
+  TransferMatrix functions;
+};
 
 }  // namespace
 
@@ -115,21 +150,29 @@ Model read_characteristic(const Node& node, Scope& scope) {
 }
 
 Model read_feedback(const Node& node, Scope& scope) {
-  node.allow_keys({"kind", "plant", "controller"}, "a feedback loop");
-  const Samples samples(scope.parameters);
-  const TransferMatrix plant = read_transfer_matrix(node.require("plant"), scope, samples);
-  const TransferMatrix controller =
-      read_transfer_matrix(node.require("controller"), scope, samples);
-  if (controller.rows.size() != plant.rows[0].size() ||
-      controller.rows[0].size() != plant.rows.size()) {
+  node.allow_keys({"kind", "plant", "controller", "delay"}, "a feedback loop");
+  LoopSide plant(node, "plant", scope);
+  LoopSide controller(node, "controller", scope);
+  if (controller.outputs() != plant.inputs() || controller.inputs() != plant.outputs()) {
     node.require("controller")
         .fail(fmt::format(
             "the plant is {0} x {1}, so the controller must be {1} x {0}, and is {2} x {3}",
-            plant.rows.size(), plant.rows[0].size(), controller.rows.size(),
-            controller.rows[0].size()));
+            plant.outputs(), plant.inputs(), controller.outputs(), controller.inputs()));
   }
-  return made_from_formulas(node, scope, [&] {
-    return feedback_model(plant, controller, scope.parameters, node.place());
+  return made_from_formulas(node, scope, [&]() -> WrittenForm {
+    if (const Node* delay = node.find("delay"))
+      plant.scale_inputs(1, read_expression(*delay, scope.symbols), delay->place());
+    const std::string place = node.place();
+    if (plant.has_matrices && controller.has_matrices) {
+      controller.scale_inputs(-1, {}, place);
+      return {{}, close_loop(plant.matrices, controller.matrices, place)};
+    }
+    if (plant.has_matrices)
+      return feedback_model(plant.matrices, controller.functions, "controller", scope.parameters,
+                            place);
+    if (controller.has_matrices)
+      return feedback_model(controller.matrices, plant.functions, "plant", scope.parameters, place);
+    return feedback_model(plant.functions, controller.functions, scope.parameters, place);
   });
 }
 

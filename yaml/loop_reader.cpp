@@ -19,36 +19,6 @@ void expect_shape(const Node& node, const Gain& gain, int rows, int columns,
                         gain.columns));
 }
 
-StateSpace read_plant(const Node& node, const Scope& scope) {
-  node.allow_keys({"A", "B", "C", "D", "mass"}, "the plant");
-  StateSpace plant;
-  plant.a = read_gain(node.require("A"), scope);
-  const int states = plant.a.rows;
-  expect_shape(node.require("A"), plant.a, states, states, "A");
-  plant.b = read_gain(node.require("B"), scope, FreeSide::columns);
-  expect_shape(node.require("B"), plant.b, states, plant.b.columns, "B");
-  plant.c = identity_gain(states, node.place());
-  if (const Node* c = node.find("C")) {
-    plant.c = read_gain(*c, scope, FreeSide::rows);
-    expect_shape(*c, plant.c, plant.c.rows, states, "C");
-  }
-  plant.d = {plant.c.rows, plant.b.columns, {}};
-  if (const Node* d = node.find("D")) {
-    plant.d = read_gain(*d, scope);
-    expect_shape(*d, plant.d, plant.c.rows, plant.b.columns, "D");
-  }
-  for (const Gain* gain : {&plant.b, &plant.c, &plant.d}) {
-    for (const Term& term : gain->terms) {
-      if (term.derivative) node.fail("only terms of A can have 'derivative: true'");
-    }
-  }
-  if (const Node* mass = node.find("mass")) {
-    plant.e = read_gain(*mass, scope);
-    expect_shape(*mass, plant.e, states, states, "the mass matrix");
-  }
-  return plant;
-}
-
 /// With B or C zero, the dynamics of a controller have no gradient, so B does not start at zero.
 double default_start(char letter, int row, int column) {
   if (letter == 'A') return row == column ? -(1.0 + row) : 0.0;
@@ -162,9 +132,39 @@ StateSpace read_controller(const Node& node, int inputs, int outputs, Scope& sco
 
 }  // namespace
 
+StateSpace read_state_space(const Node& node, const Scope& scope, std::string_view what) {
+  node.allow_keys({"A", "B", "C", "D", "mass"}, what);
+  StateSpace system;
+  system.a = read_gain(node.require("A"), scope);
+  const int states = system.a.rows;
+  expect_shape(node.require("A"), system.a, states, states, "A");
+  system.b = read_gain(node.require("B"), scope, FreeSide::columns);
+  expect_shape(node.require("B"), system.b, states, system.b.columns, "B");
+  system.c = identity_gain(states, node.place());
+  if (const Node* c = node.find("C")) {
+    system.c = read_gain(*c, scope, FreeSide::rows);
+    expect_shape(*c, system.c, system.c.rows, states, "C");
+  }
+  system.d = {system.c.rows, system.b.columns, {}};
+  if (const Node* d = node.find("D")) {
+    system.d = read_gain(*d, scope);
+    expect_shape(*d, system.d, system.c.rows, system.b.columns, "D");
+  }
+  for (const Gain* gain : {&system.b, &system.c, &system.d}) {
+    for (const Term& term : gain->terms) {
+      if (term.derivative) node.fail("only terms of A can have 'derivative: true'");
+    }
+  }
+  if (const Node* mass = node.find("mass")) {
+    system.e = read_gain(*mass, scope);
+    expect_shape(*mass, system.e, states, states, "the mass matrix");
+  }
+  return system;
+}
+
 Model read_closed_loop(const Node& node, Scope& scope) {
   node.allow_keys({"kind", "plant", "controller"}, "a closed-loop model");
-  const StateSpace plant = read_plant(node.require("plant"), scope);
+  const StateSpace plant = read_state_space(node.require("plant"), scope, "the plant");
   return close_loop(
       plant, read_controller(node.require("controller"), plant.b.columns, plant.c.rows, scope),
       node.place());

@@ -4,7 +4,7 @@
 #include <string>
 
 #include "models/expression_parser.hpp"
-#include "models/formulas/written_form.hpp"
+#include "models/formulas/reading.hpp"
 #include "models/parameter_set.hpp"
 #include "yaml/document.hpp"
 #include "yaml/reading_log.hpp"
@@ -21,7 +21,7 @@ struct Scope {
   Symbols constants;
   /// Names that a change introduced and that nothing has claimed yet.
   std::set<std::string> unclaimed;
-  std::vector<RestValue> equilibrium = {};
+  FormulaReading formulas = {};
 };
 
 }  // namespace rightmost::detail

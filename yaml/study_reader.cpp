@@ -113,7 +113,7 @@ CompiledStudy compile_study(const Document& document, const Communicator& ranks,
   study.optimizer.seed = read_seed(root);
   if (const Node* optimizer = root.find("optimizer"))
     read_optimizer_options(*optimizer, scope.constants, study.optimizer);
-  study.equilibrium = std::move(scope.equilibrium);
+  study.formulas = std::move(scope.formulas);
   problem.parameters = std::move(scope.parameters);
   return study;
 }

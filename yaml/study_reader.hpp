@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "models/formulas/written_form.hpp"
+#include "models/formulas/reading.hpp"
 #include "solvers/design/objective.hpp"
 #include "solvers/problem.hpp"
 #include "yaml/document.hpp"
@@ -19,8 +19,7 @@ struct CompiledStudy {
   std::vector<std::string> notes;
   /// A line for each value, matrix and file, as it was read.
   std::vector<std::string> inputs;
-  /// Empty unless nonlinear equations were linearized.
-  std::vector<RestValue> equilibrium;
+  FormulaReading formulas;
 };
 
 /// Throws InputError. It does not communicate; `ranks` only decides which rows a generator builds.

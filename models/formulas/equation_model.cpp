@@ -30,7 +30,7 @@ class EquationModelBuilder {
     for (int index = first_unknown_; index < spare_.lag; ++index)
       rest.push_back(Expression::parameter(index));
     const std::vector<LinearEquation> general = linearize_equations(parsed_, rest, spare_);
-    WrittenForm form{{}};
+    WrittenForm form;
     if (const StandIn* nonlinear = first_nonlinear_signal(general)) {
       std::vector<Expression> residuals;
       for (const LinearEquation& equation : general) residuals.push_back(equation.value);
@@ -64,9 +64,10 @@ class EquationModelBuilder {
     describe(general, form);
     describe_added_roots(form, parameters_);
     for (const Expression& edge : integrals.edges()) {
-      form.lines.push_back(fmt::format(
-          "{}: an integral diverges left of {}, so no abscissa is reported further left", place_,
-          text_of(edge, parameters_.names())));
+      form.lines.push_back(
+          {place_,
+           fmt::format("an integral diverges left of {}, so no abscissa is reported further left",
+                       text_of(edge, parameters_.names()))});
     }
     return form;
   }
@@ -140,10 +141,10 @@ class EquationModelBuilder {
                                    part.from ? text_of(*part.from, names) : "inf",
                                    part.to ? text_of(*part.to, names) : "inf"));
       }
-      form.lines.push_back(fmt::format("{}: {}{} = 0", parsed_.sources[row].place(0),
-                                       form.equilibrium.empty() ? "" : "linearized: ", sum));
+      form.lines.push_back({parsed_.sources[row].place(0),
+                            (form.equilibrium.empty() ? "" : "linearized: ") + sum + " = 0"});
     }
-    if (!form.equilibrium.empty()) form.lines.push_back(place_ + ": " + equilibrium_text(form));
+    if (!form.equilibrium.empty()) form.lines.push_back({place_, equilibrium_text(form)});
   }
 
   [[nodiscard]] std::string equilibrium_text(const WrittenForm& form) const {
@@ -175,8 +176,7 @@ class EquationModelBuilder {
 WrittenForm equation_model(std::vector<FormulaText> equations, const Symbols& symbols,
                            const ParameterSet& parameters, const GuessReader& read_guess,
                            const std::string& place) {
-  if (equations.size() > kMostSignals)
-    throw InputError(place, fmt::format("there can be at most {} equations", kMostSignals));
+  require_signals(std::ssize(equations), place);
   return EquationModelBuilder(std::move(equations), symbols, parameters, place).build(read_guess);
 }
 

@@ -180,11 +180,16 @@ std::optional<int> LinearSystem::undetermined_signal() const {
   return Matching(*this, is_present).unmatched();
 }
 
+void require_signals(Index count, const std::string& place) {
+  if (count <= kMostSignals) return;
+  throw InputError(place, "the model needs " + std::to_string(count) +
+                              " signals, and the limit for formulas is " +
+                              std::to_string(kMostSignals) +
+                              "; give a larger one as matrices alone");
+}
+
 Model first_order_model(LinearSystem system, const Samples& samples, const std::string& place) {
-  if (system.size > kMostSignals) {
-    throw InputError(place, "the model needs " + std::to_string(system.size) +
-                                " signals; the limit is " + std::to_string(kMostSignals));
-  }
+  require_signals(system.size, place);
   system.gather();
   return FirstOrderBuilder(std::move(system), place).build(samples);
 }

@@ -11,6 +11,8 @@ namespace rightmost::detail {
 
 /// Their leading coefficients are checked as a dense matrix.
 inline constexpr int kMostSignals = 1000;
+/// Throws InputError at `place` past that limit.
+void require_signals(Index count, const std::string& place);
 
 /// As many linear equations of any order as signals. Every written model is turned into this.
 struct LinearSystem {

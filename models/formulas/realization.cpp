@@ -19,7 +19,7 @@ int Realization::output_of(const std::shared_ptr<const Factor>& factor, int inpu
   for (const Output& output : outputs_) {
     if (output.input == input && are_written_alike(*output.factor, *factor)) return output.signal;
   }
-  if (size_ == kMostSignals) throw std::length_error("the model has too many factors");
+  if (size_ >= kMostSignals) throw std::length_error("the model has too many factors");
   const int signal = size_++;
   outputs_.push_back({factor, input, signal});
   add(signal, input, {factor});

@@ -18,7 +18,7 @@ double magnitude(Interval x) { return std::max(-x.low, x.high); }
 /// jumps in the box shows it by a derivative without an enclosure.
 bool is_defined_throughout(const Expression& expression, std::span<const Interval> box) {
   bool defined = true;
-  expression.fold_written<Interval>(
+  (void)expression.fold_written<Interval>(
       [box](const Expression::Instruction& step) { return range_of(Expression::leaf(step), box); },
       [&](Expression::Op op, Interval x, Interval y) {
         const bool whole = y.is_point() && y.low == std::floor(y.low);

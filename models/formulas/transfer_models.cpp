@@ -45,11 +45,25 @@ std::string product_text(const Factors& product, ParameterNames names) {
   return text;
 }
 
-std::string fraction_line(const TransferMatrix::Entry& entry, ParameterNames names) {
+FormulaReading::Line fraction_line(const std::string& name, const TransferMatrix::Entry& entry,
+                                   ParameterNames names) {
   const std::string above = product_text(entry.value.scaled_numerator(), names);
   const Factors& below = entry.value.denominator;
-  return entry.source.place(0) + ": " +
-         (below.empty() ? above : fmt::format("({})/({})", above, product_text(below, names)));
+  return {
+      entry.source.place(0),
+      name + " = " +
+          (below.empty() ? above : fmt::format("({})/({})", above, product_text(below, names)))};
+}
+
+void describe_side(const std::string& name, const TransferMatrix& matrix, ParameterNames names,
+                   WrittenForm& form) {
+  const bool single = matrix.rows.size() == 1 && matrix.rows[0].size() == 1;
+  for (std::size_t i = 0; i < matrix.rows.size(); ++i) {
+    for (std::size_t j = 0; j < matrix.rows[i].size(); ++j) {
+      form.lines.push_back(fraction_line(
+          single ? name : fmt::format("{}({}, {})", name, i + 1, j + 1), matrix.rows[i][j], names));
+    }
+  }
 }
 
 /// The columns of the matrix, or of its transpose, each over its common denominator.
@@ -226,6 +240,52 @@ Realization realize_loop(const std::vector<TransferColumn>& plant,
   return loop;
 }
 
+/// Calls `use(row, column, monomial)` for each entry of each term, times s to that power.
+template <class Use>
+void for_each_monomial(const Gain& gain, int power, Use use) {
+  for (const Term& term : gain.terms) {
+    for (const auto& [row, column, value] : term.matrix.entries) {
+      const Expression entry = Expression::leaf(
+          {Expression::Op::constant, 0, value, nullptr, term.matrix_error * std::abs(value)});
+      const Factor::Summand summand{{times(entry, term.coefficient)},
+                                    term.derivative ? 1 : power,
+                                    term.delay,
+                                    term.delay_place};
+      use(row, column, std::make_shared<const Factor>(Factor{{summand}}));
+    }
+  }
+}
+
+/// With N/Q for the functions and p = y/Q: (s E - A) x + B N p = 0 and Q p - C x + D N p = 0.
+Realization realize_loop(const StateSpace& matrices, const std::vector<TransferColumn>& functions,
+                         const std::string& place) {
+  const int states = matrices.a.rows;
+  const auto outputs = static_cast<int>(functions.size());
+  Realization loop(states + outputs);
+  const auto add = [&](const Gain& gain, int first_row, int power, bool negated) {
+    for_each_monomial(gain, power, [&](int row, int column, const auto& monomial) {
+      loop.add(first_row + row, column, {monomial}, negated);
+    });
+  };
+  const auto add_fed_back = [&](const Gain& gain, int first_row) {
+    for_each_monomial(gain, 0, [&](int row, int input, const auto& monomial) {
+      for (int output = 0; output < outputs; ++output) {
+        Factors product = functions[output].numerators[input];
+        product.push_back(monomial);
+        loop.add(first_row + row, states + output, product);
+      }
+    });
+  };
+  add(matrices.e.terms.empty() ? identity_gain(states, place) : matrices.e, 0, 1, false);
+  add(matrices.a, 0, 0, true);
+  add(matrices.c, states, 0, true);
+  add_fed_back(matrices.b, 0);
+  add_fed_back(matrices.d, states);
+  for (int output = 0; output < outputs; ++output)
+    loop.add(states + output, states + output, functions[output].denominator);
+  return loop;
+}
+
 }  // namespace
 
 WrittenForm characteristic_model(const TransferMatrix::Entry& function,
@@ -245,8 +305,8 @@ WrittenForm characteristic_model(const TransferMatrix::Entry& function,
   const bool scaled = value.gain.is_real() && !value.gain.real.constant();
   Realization realization(1);
   realization.add(0, 0, scaled ? value.scaled_numerator() : value.numerator);
-  WrittenForm form{first_order_model(realization.system(modes), samples, place),
-                   {fraction_line(function, parameters.names())}};
+  WrittenForm form{{{fraction_line("function", function, parameters.names())}},
+                   first_order_model(realization.system(modes), samples, place)};
   describe_added_roots(form, parameters);
   warn_of_chance_cancellation(column, modes, parameters, form);
   return form;
@@ -270,12 +330,24 @@ WrittenForm feedback_model(const TransferMatrix& plant, const TransferMatrix& co
     if (entry.row == 0) entry.coefficient = times(well_posed, entry.coefficient);
   }
 
-  WrittenForm form{first_order_model(std::move(system), samples, place)};
-  for (const TransferMatrix* side : {&plant, &controller}) {
-    for (const auto& row : side->rows) {
-      for (const auto& entry : row) form.lines.push_back(fraction_line(entry, parameters.names()));
-    }
-  }
+  WrittenForm form{{}, first_order_model(std::move(system), samples, place)};
+  describe_side("plant", plant, parameters.names(), form);
+  describe_side("controller", controller, parameters.names(), form);
+  describe_added_roots(form, parameters);
+  return form;
+}
+
+WrittenForm feedback_model(const StateSpace& matrices, const TransferMatrix& functions,
+                           const std::string& name, const ParameterSet& parameters,
+                           const std::string& place) {
+  const Samples samples(parameters);
+  require_causal(functions);
+  require_signals(matrices.a.rows, place);
+  const std::vector<TransferColumn> columns = columns_of(functions, false);
+  const std::vector<HiddenMode> modes = hidden_modes(columns, samples, functions.place);
+  WrittenForm form{
+      {}, first_order_model(realize_loop(matrices, columns, place).system(modes), samples, place)};
+  describe_side(name, functions, parameters.names(), form);
   describe_added_roots(form, parameters);
   return form;
 }

@@ -33,8 +33,7 @@ void describe_added_roots(WrittenForm& form, const ParameterSet& parameters) {
     if (!imag.is_zero()) list += fmt::format(" +- ({})*1i", text_of(imag, parameters.names()));
   }
   if (!list.empty()) {
-    form.lines.push_back(fmt::format("{}: roots that the rewriting adds, and that are left out: {}",
-                                     form.model.place, list));
+    form.lines.push_back({form.model.place, "left out, as roots of the rewriting only: " + list});
   }
 }
 

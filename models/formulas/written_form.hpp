@@ -3,24 +3,16 @@
 #include <string>
 #include <vector>
 
+#include "models/formulas/reading.hpp"
 #include "models/model.hpp"
 
 namespace rightmost::detail {
 
-/// The value of an unknown at the equilibrium.
-struct RestValue {
-  std::string name;
-  Expression value;
-};
-
 /// A model that was made from formulas, with what to tell the user about it.
-struct WrittenForm {
+struct WrittenForm : FormulaReading {
   Model model;
-  /// How it was understood. Each line, and each warning, starts with its place.
-  std::vector<std::string> lines = {};
+  /// Each starts with its place.
   std::vector<std::string> warnings = {};
-  /// Only for nonlinear equations.
-  std::vector<RestValue> equilibrium = {};
 };
 
 /// "coefficient*what", with its sign in front, as the next summand of `sum`.

@@ -213,6 +213,21 @@ rightmost_error rightmost_map_bounds(const rightmost_map* map, double* lower, do
   });
 }
 
+rightmost_error rightmost_map_equilibrium(const rightmost_map* map, int64_t index,
+                                          const char** name, double* values) {
+  return guarded([&] {
+    const std::vector<std::string>& names = required(map, "map")->map.equilibrium_names();
+    const std::size_t which = checked_index(index, names.size());
+    give(name, names[which].c_str());
+    for (std::size_t i = 0; values != nullptr && i < map->map.points().size(); ++i)
+      values[i] = map->map.equilibrium(static_cast<int64_t>(i))[which];
+  });
+}
+
+rightmost_error rightmost_map_equilibrium_size(const rightmost_map* map, int64_t* unknowns) {
+  return guarded([&] { give(unknowns, required(map, "map")->map.equilibrium_names().size()); });
+}
+
 rightmost_error rightmost_map_worst_case(const rightmost_map* map, double* lower, double* upper,
                                          rightmost_verdict* verdict) {
   return guarded([&] {

@@ -53,6 +53,8 @@ std::variant<Arguments, int> parse_arguments(int count, char** words, std::ostre
            "Write the CSV here instead of to standard output");
   map.add_flag("--bounds", arguments.bounds,
                "Append the proven bounds, as the columns lower and upper");
+  map.add_flag("--equilibrium", arguments.equilibrium,
+               "Append the equilibrium of nonlinear equations, as a column x_rest for each x");
   add_file(map, "--summary", arguments.summary,
            "Write counts, statistics and the convergence history as JSON");
   add_file(map, "--report", arguments.report, "Write a page with the stability chart as HTML");

@@ -17,6 +17,7 @@ struct Arguments {
   int threads = 0;
   bool quiet = false;
   bool bounds = false;
+  bool equilibrium = false;
   std::string output;
   std::string summary;
   std::string report;

@@ -58,8 +58,10 @@ int run_map(const Arguments& arguments, const Study& study, MapOptions& options,
   ranks.together([&] {
     if (ranks.rank() > 0) return;
     print_warnings(summary.warnings);
+    if (arguments.equilibrium && result.equilibrium_names().empty())
+      print_warnings({"the model is linear, so --equilibrium adds no column"});
     write_result(arguments.output, [&](std::ostream& stream) {
-      arguments.bounds ? result.write_csv_with_bounds(stream) : result.write_csv(stream);
+      result.write_csv(stream, {arguments.bounds, arguments.equilibrium});
     });
     if (!arguments.summary.empty()) write_text(arguments.summary, result.summary_json());
     if (!arguments.report.empty()) write_text(arguments.report, result.report_html());

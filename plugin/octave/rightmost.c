@@ -282,6 +282,17 @@ static mxArray* map_of(rightmost_evaluator* evaluator, const double* design) {
   append_field(result, "upper", to_grid(values + points, points, axes, shape));
   append_field(result, "verdict", to_grid(values + 2 * points, points, axes, shape));
   append_field(result, "worst_case", worst_case_of(map));
+
+  int64_t unknowns = 0;
+  rightmost_map_equilibrium_size(map, &unknowns);
+  mxArray* equilibrium = mxCreateStructMatrix(1, 1, 0, NULL);
+  for (int64_t i = 0; i < unknowns; ++i) {
+    const char* name = NULL;
+    rightmost_map_equilibrium(map, i, &name, values);
+    const int field = mxAddField(equilibrium, name);
+    if (field >= 0) mxSetFieldByNumber(equilibrium, 0, field, to_grid(values, points, axes, shape));
+  }
+  append_field(result, "equilibrium", equilibrium);
   rightmost_map_destroy(map);
   return result;
 }

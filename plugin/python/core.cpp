@@ -57,16 +57,35 @@ rm::Matrix to_matrix(std::int64_t rows, std::int64_t columns,
   return rm::Matrix::sparse(rows, columns, entries);
 }
 
-nb::dict to_dict(const rm::Map& map) {
-  const std::size_t count = map.points().size();
-  std::vector<std::vector<double>> values(map.parameter_names().size(), std::vector<double>(count));
+/// An array over the points for each name, given the values of all names at a point.
+nb::dict named_columns(const rm::Map& map, const std::vector<std::string>& names,
+                       std::vector<double> (rm::Map::*values_at)(std::int64_t) const) {
+  const std::size_t count = names.empty() ? 0 : map.points().size();
+  std::vector<std::vector<double>> values(names.size(), std::vector<double>(count));
   for (std::size_t point = 0; point < count; ++point) {
-    const std::vector<double> here = map.parameters(static_cast<std::int64_t>(point));
+    const std::vector<double> here = (map.*values_at)(static_cast<std::int64_t>(point));
     for (std::size_t i = 0; i < here.size(); ++i) values[i][point] = here[i];
   }
-  const nb::dict parameters;
+  nb::dict columns;
   for (std::size_t i = 0; i < values.size(); ++i)
-    parameters[map.parameter_names()[i].c_str()] = to_numpy(std::move(values[i]));
+    columns[names[i].c_str()] = to_numpy(std::move(values[i]));
+  return columns;
+}
+
+/// For each axis its name, and those of its parameters.
+nb::list axes_of(const rm::detail::ParameterSet& parameters) {
+  nb::list axes;
+  for (const auto& axis : parameters.axes()) {
+    std::vector<std::string> names(axis.parameters.size());
+    std::ranges::transform(axis.parameters, names.begin(),
+                           [&](int index) { return parameters.names()[index]; });
+    axes.append(
+        nb::make_tuple(axis.is_swept() ? names[0] : (axis.is_sample ? "sample" : "point"), names));
+  }
+  return axes;
+}
+
+nb::dict to_dict(const rm::Map& map) {
   nb::dict result;
   result["shape"] = map.shape();
   const rm::detail::MapData& data = Access::data(map);
@@ -75,8 +94,10 @@ nb::dict to_dict(const rm::Map& map) {
     swept.push_back(axis.is_swept() ? std::optional(data.parameters.names()[axis.parameters[0]])
                                     : std::nullopt);
   result["swept"] = swept;
+  result["axes"] = axes_of(data.parameters);
   result["shows_stability"] = data.shows_stability;
-  result["parameters"] = parameters;
+  result["parameters"] = named_columns(map, map.parameter_names(), &rm::Map::parameters);
+  result["equilibrium"] = named_columns(map, map.equilibrium_names(), &rm::Map::equilibrium);
   result["real"] = column(map.points(), [](const auto& point) { return point.real; });
   result["imag"] = column(map.points(), [](const auto& point) { return point.imag; });
   result["residual"] = column(map.points(), [](const auto& point) { return point.residual; });
@@ -208,6 +229,12 @@ void bind_study(nb::module_& module) {
       .def("has_matrix",
            [](const rm::Study& study, const std::string& name) {
              return Access::document(study).matrices.contains(name);
+           })
+      .def("kind",
+           [](const rm::Study& study) {
+             const rm::detail::Node* model = Access::document(study).root.find("model");
+             const rm::detail::Node* kind = model == nullptr ? nullptr : model->find("kind");
+             return kind == nullptr ? std::string() : kind->text;
            })
       .def("state",
            [](const rm::Study& study) {

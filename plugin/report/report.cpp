@@ -50,6 +50,15 @@ std::string worst_case_row(const Map& map) {
                                                       bounds.upper + 0.0, to_string(verdict)));
 }
 
+std::string model_section(const Map& map) {
+  std::string lines;
+  for (const auto& line : detail::Access::data(map).formulas.lines)
+    lines += escaped(line.text) + "\n";
+  return lines.empty() ? ""
+                       : "<h2>The model as it was understood</h2>\n<pre class=\"model\">" + lines +
+                             "</pre>\n";
+}
+
 std::string statistics_table(const Summary& summary) {
   const Statistics& statistics = summary.statistics;
   if (summary.points < 2) return "";
@@ -103,7 +112,7 @@ std::string page(const char* title, const std::string& above, std::vector<Chart>
 
 std::string Map::report_html() const {
   return page(data_->shows_stability ? "Spectral abscissa map" : "Eigenvalues", headline(*this),
-              with_map_charts({}, *this), statistics_table(summary()));
+              with_map_charts({}, *this), model_section(*this) + statistics_table(summary()));
 }
 
 std::string Optimum::report_html() const {
@@ -116,7 +125,7 @@ std::string Optimum::report_html() const {
       "</table>\n<h2>The map at this design</h2>\n";
   return page("Optimized design", table + headline(map),
               with_map_charts({detail::progress_chart(*this), detail::spectrum_chart(*this)}, map),
-              statistics_table(map.summary()));
+              model_section(map) + statistics_table(map.summary()));
 }
 
 std::string report_html(const std::vector<CharacteristicRoot>& roots, double right_of) {

@@ -4,7 +4,6 @@ parameters:
   ki: {from: 0.01, to: 3, points: 60}
   tau: {values: [0.5, 0.75, 1]}
 model:
-  kind: quasipolynomial
-  terms:
-    - coefficients: [0, 1, 1]
-    - {coefficients: [ki, kp], delay: tau}
+  kind: feedback
+  plant: exp(-tau*s)/(s + 1)
+  controller: kp + ki/s

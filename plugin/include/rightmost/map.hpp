@@ -67,6 +67,14 @@ struct WorstCase {
   Verdict verdict = Verdict::undecided;
 };
 
+/// Columns that follow the usual ones of a CSV map, in this order.
+struct ExtraColumns {
+  /// `lower` and `upper`.
+  bool bounds = false;
+  /// `x_rest` for each unknown `x` of nonlinear equations.
+  bool equilibrium = false;
+};
+
 /// The wanted eigenvalue at every point of a study.
 class Map {
  public:
@@ -83,13 +91,16 @@ class Map {
   /// What the bounds at a point say. It is undecided for any target but `rightmost`.
   [[nodiscard]] Verdict verdict(std::int64_t point) const;
   [[nodiscard]] WorstCase worst_case() const;
+  /// The unknowns of nonlinear equations. Other models have none.
+  [[nodiscard]] const std::vector<std::string>& equilibrium_names() const;
+  /// Their values at the equilibrium about which a point was linearized; NaN where it has none.
+  [[nodiscard]] std::vector<double> equilibrium(std::int64_t point) const;
   [[nodiscard]] const Summary& summary() const;
   /// Set if MapOptions::keep_subspace was.
   [[nodiscard]] std::optional<Subspace> subspace() const;
 
   void write_csv(std::ostream& stream) const;
-  /// With the columns `lower` and `upper` at the end.
-  void write_csv_with_bounds(std::ostream& stream) const;
+  void write_csv(std::ostream& stream, ExtraColumns extra) const;
   [[nodiscard]] std::string summary_json() const;
   /// A few lines for people: the counts, the stable share, and the best and the worst point.
   [[nodiscard]] std::string summary_text() const;
@@ -111,7 +122,7 @@ struct Description {
   std::vector<std::string> varying;
   std::vector<std::string> design;
   std::vector<std::string> notes;
-  /// A line for each fixed value, matrix and file of points: its place, and what was read there.
+  /// A line for each fixed value, matrix, formula and file: its place, and what was read there.
   std::vector<std::string> inputs = {};
   /// What proves the answers of `method`, and what takes over where that fails: a line for each.
   std::vector<std::string> plan = {};

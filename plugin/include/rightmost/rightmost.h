@@ -118,6 +118,11 @@ rightmost_error rightmost_map_results(const rightmost_map* map, double* real, do
  */
 rightmost_error rightmost_map_bounds(const rightmost_map* map, double* lower, double* upper,
                                      rightmost_verdict* verdict);
+/* The unknown `index` of nonlinear equations at the equilibrium, NaN where a point has none. */
+rightmost_error rightmost_map_equilibrium(const rightmost_map* map, int64_t index,
+                                          const char** name, double* values);
+/* One entry: how many such unknowns there are. Other models have none. */
+rightmost_error rightmost_map_equilibrium_size(const rightmost_map* map, int64_t* unknowns);
 /* One entry each, for the largest abscissa: stable if every point is, and unstable if any is. */
 rightmost_error rightmost_map_worst_case(const rightmost_map* map, double* lower, double* upper,
                                          rightmost_verdict* verdict);

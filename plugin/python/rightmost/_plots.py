@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import io
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -33,7 +34,24 @@ def _subplots(columns: int) -> Any:
         from matplotlib import pyplot
     except ImportError as error:
         raise ImportError("plot() needs Matplotlib: pip install matplotlib") from error
-    return pyplot.subplots(1, columns, layout="constrained", figsize=(1 + 5 * columns, 4.5))[1]
+    return pyplot.subplots(1, columns, layout="constrained", figsize=_size(columns))[1]
+
+
+def _size(columns: int) -> tuple[float, float]:
+    return 1 + 5 * columns, 4.5
+
+
+def picture(columns: int, draw: Callable[[Any], object]) -> bytes | None:
+    """A PNG for a notebook, if Matplotlib is there. A figure of pyplot would be shown twice."""
+    try:
+        from matplotlib.figure import Figure
+    except ImportError:
+        return None
+    figure = Figure(_size(columns), layout="constrained")
+    draw(figure.subplots(1, columns))
+    image = io.BytesIO()
+    figure.savefig(image, format="png")
+    return image.getvalue()
 
 
 def _reduced(

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _plots
+from . import _labelled, _plots
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -51,7 +51,8 @@ class Map:
     """The wanted eigenvalue at every point. All arrays are shaped like the grid.
 
     The true abscissa lies between `lower` and `upper`, which are infinite where nothing was proven.
-    `verdict` is what they say of stability; the sign of `real` alone is no proof.
+    `verdict` is what they say of stability; the sign of `real` alone is no proof. `equilibrium`
+    has the unknowns of nonlinear equations, which are NaN where a point has none.
     """
 
     parameters: dict[str, NDArray[np.float64]]
@@ -69,11 +70,19 @@ class Map:
     worst_case: WorstCase
     # Indices into _plots.LABELS.
     _labels: NDArray[np.uint8] = field(repr=False)
+    # For each axis its name, and the parameters that vary along it.
+    _axes: tuple[tuple[str, list[str]], ...] = field(repr=False)
+    equilibrium: dict[str, NDArray[np.float64]]
 
-    def write_csv(self, path: str | os.PathLike[str], *, bounds: bool = False) -> None:
-        """Writes the columns of `rightmost map`, and with `bounds` those of `--bounds`."""
+    def write_csv(
+        self, path: str | os.PathLike[str], *, bounds: bool = False, equilibrium: bool = False
+    ) -> None:
+        """Writes the columns of `rightmost map`, and those of `--bounds` and `--equilibrium`."""
         names = ["real", "imag", "residual", "status", *(["lower", "upper"] if bounds else [])]
         columns = [*self.parameters.values(), *(getattr(self, name) for name in names)]
+        if equilibrium:
+            names += [f"{name}_rest" for name in self.equilibrium]
+            columns += self.equilibrium.values()
         with open(path, "w", encoding="utf-8", newline="") as file:
             writer = csv.writer(file, lineterminator="\n")
             writer.writerow([*self.parameters, *names])
@@ -87,6 +96,17 @@ class Map:
         """
         return _plots.plot_map(self, ax, at)
 
+    def to_pandas(self) -> Any:
+        """A DataFrame with a row for each point, in the order of the CSV."""
+        return _labelled.map_frame(self)
+
+    def to_xarray(self) -> Any:
+        """A Dataset with a dimension for each sweep, and `sample` or `point` for the others."""
+        return _labelled.map_dataset(self)
+
+    def _repr_png_(self) -> bytes | None:
+        return _plots.picture(1, self.plot) if self.real.size > 1 else None
+
 
 @dataclass(frozen=True)
 class Roots:
@@ -99,6 +119,13 @@ class Roots:
     def plot(self, ax: Axes | None = None, /) -> Axes:
         """Draws the roots and their conjugates. Needs Matplotlib."""
         return _plots.plot_spectra(ax, {"": self})
+
+    def to_pandas(self) -> Any:
+        """A DataFrame with the columns of `rightmost roots`."""
+        return _labelled.roots_frame(self)
+
+    def _repr_png_(self) -> bytes | None:
+        return _plots.picture(1, self.plot)
 
 
 @dataclass(frozen=True)
@@ -128,6 +155,9 @@ class Optimum:
         """Draws the progress, and the leading roots before and after. Needs Matplotlib."""
         return _plots.plot_optimum(self, axes)
 
+    def _repr_png_(self) -> bytes | None:
+        return _plots.picture(2, self.plot)
+
 
 def map_from(raw: dict[str, Any]) -> Map:
     shape = tuple(raw["shape"])
@@ -145,4 +175,6 @@ def map_from(raw: dict[str, Any]) -> Map:
         verdict=_VERDICT_NAMES[raw["verdict"]].reshape(shape),
         worst_case=WorstCase(*raw["worst_case"]),
         _labels=raw["labels"].reshape(shape),
+        _axes=tuple(raw["axes"]),
+        equilibrium={name: values.reshape(shape) for name, values in raw["equilibrium"].items()},
     )

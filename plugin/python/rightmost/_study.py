@@ -6,23 +6,28 @@ import itertools
 import json
 import numbers
 import os
+import sys
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from . import _core
+from . import _core, _systems
 from ._core import InputError
 
 _MATRIX_KEYS = frozenset({"matrix", "mass", "A", "B", "C", "D"})
+_TOP_KEYS = frozenset(
+    {"parameters", "points", "samples", "seed", "model", "target", "exclude"}
+    | {"solver", "objective", "optimizer", "version"}
+)
 _matrix_numbers = itertools.count()
 
 
 class Study:
     """The description of a problem, with the keys of a study file as keyword arguments.
 
-    A matrix may be a NumPy array or a SciPy sparse matrix, and the plant of a closed loop may be a
-    python-control system.
+    A parameter that is an array is swept over it. A matrix may be a NumPy array or a SciPy sparse
+    matrix, a plant or a controller a python-control system, and a formula a SymPy expression.
     """
 
     def __init__(self, **keys: Any) -> None:
@@ -61,30 +66,46 @@ class Study:
     def set(self, path: str, value: Any) -> Study:
         """Changes a parameter, given by name, or any key, given by dotted path."""
         matrices: dict[str, _core.Matrix] = {}
-        plain = self._plain(value, path.split("."), matrices)
+        has_kind = path == "model" and isinstance(value, Mapping) and "kind" in value
+        kind = value["kind"] if has_kind else self._native.kind()
+        plain = self._plain(value, path.split("."), kind, matrices)
         self._native.set(path, json.dumps(plain, ensure_ascii=False), matrices)
         return self
 
-    def _plain(self, value: Any, path: list[str], matrices: dict[str, _core.Matrix]) -> Any:
+    def _plain(
+        self, value: Any, path: list[str], kind: str, matrices: dict[str, _core.Matrix]
+    ) -> Any:
         """The value as JSON, in which each large matrix is the name that it gets in `matrices`."""
-        if path[-1] == "plant" and not isinstance(value, Mapping):
-            value = _plant_from_system(value)
-        is_matrix = path[0] == "model" and path[-1] in _MATRIX_KEYS and "controller" not in path
+        place = ".".join(path)
+        if _is_symbolic(value):
+            from . import _symbolic
+
+            return _symbolic.text_of(value, place, is_equation=path[:2] == ["model", "equations"])
+        if _names_a_parameter(path) and _is_array(value):
+            value = _sweep(value, place)
+        if path in (["model", "plant"], ["model", "controller"]) and not isinstance(value, Mapping):
+            if kind != "feedback" or _systems.is_system(value):
+                value = _systems.loop_side(value, place, as_matrices=kind != "feedback")
+            elif hasattr(value, "tocoo"):
+                value = value.toarray()
+        is_matrix = path[0] == "model" and path[-1] in _MATRIX_KEYS and "equilibrium" not in path
+        # The rows of a controller may hold design variables.
+        is_matrix = is_matrix and (hasattr(value, "tocoo") or "controller" not in path)
         if is_matrix and (hasattr(value, "tocoo") or _is_numeric_array(value)):
             # An unpickled study has names that another process gave out.
             names = (f"<matrix {number}>" for number in _matrix_numbers)
             name = next(itertools.filterfalse(self._native.has_matrix, names))
-            matrices[name] = _native_matrix(value, ".".join(path))
+            matrices[name] = _native_matrix(value, place)
             return name
-        if isinstance(value, (np.ndarray, np.generic)):
-            value = value.tolist()
+        if hasattr(value, "__array__"):
+            value = np.asarray(value).tolist()
         if isinstance(value, Mapping):
-            return {
-                str(key): self._plain(item, [*path, str(key)], matrices)
-                for key, item in value.items()
-            }
+            named = ((_name_of(key), item) for key, item in value.items())
+            return {key: self._plain(item, [*path, key], kind, matrices) for key, item in named}
         if isinstance(value, (list, tuple, range)):
-            return [self._plain(item, [*path, str(i)], matrices) for i, item in enumerate(value)]
+            return [
+                self._plain(item, [*path, str(i)], kind, matrices) for i, item in enumerate(value)
+            ]
         if isinstance(value, os.PathLike):
             return os.fspath(value)
         if isinstance(value, complex):
@@ -93,7 +114,34 @@ class Study:
             return value
         if isinstance(value, numbers.Real):
             return float(value)
-        raise InputError(f"{'.'.join(path)}: a study cannot hold a {type(value).__name__}")
+        raise InputError(f"{place}: a study cannot hold a {type(value).__name__}")
+
+
+def _is_symbolic(value: Any) -> bool:
+    sympy = sys.modules.get("sympy")
+    return sympy is not None and isinstance(value, (sympy.Basic, sympy.MatrixBase))
+
+
+def _name_of(key: Any) -> str:
+    # The key x(t) of SymPy names the unknown x.
+    return str(key).removesuffix("(t)") if _is_symbolic(key) else str(key)
+
+
+def _names_a_parameter(path: list[str]) -> bool:
+    return path[0] not in _TOP_KEYS if len(path) == 1 else path[:-1] == ["parameters"]
+
+
+def _is_array(value: Any) -> bool:
+    """A plain list is none, since [a, b] may be meant as a range."""
+    return isinstance(value, range) or getattr(value, "ndim", 0) > 0
+
+
+def _sweep(values: Any, place: str) -> dict[str, Any]:
+    if getattr(values, "ndim", 1) != 1:
+        raise InputError(
+            f"{place}: a sweep has one dimension; the grid of all sweeps is made for you"
+        )
+    return {"values": values}
 
 
 def _is_numeric_array(value: Any) -> bool:
@@ -119,13 +167,3 @@ def _native_matrix(matrix: Any, place: str) -> _core.Matrix:
         )
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
-
-
-def _plant_from_system(system: Any) -> dict[str, Any]:
-    if hasattr(system, "to_ss") and not hasattr(system, "A"):
-        system = system.to_ss()
-    if not all(hasattr(system, letter) for letter in "ABCD"):
-        raise InputError("model.plant: expected a dict, or a linear system of python-control")
-    if getattr(system, "dt", 0):
-        raise InputError("model.plant: the system is in discrete time")
-    return {letter: np.asarray(getattr(system, letter), dtype=float) for letter in "ABCD"}
