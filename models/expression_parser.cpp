@@ -79,7 +79,7 @@ void ExpressionParser::expect_end() {
   if (peek() == ',') fail("unexpected ','; the decimal mark is '.'");
   const std::string_view rest = text_.substr(position_);
   if (rest.empty()) return;
-  if (is_imaginary_unit(rest.substr(0, rest.find_first_of(" +-")))) fail(imaginary_hint());
+  if (is_imaginary_unit(rest.substr(0, rest.find_first_of(" +-*/")))) fail(imaginary_hint());
   const bool operand = is_letter(peek()) || is_digit(peek()) || peek() == '(';
   fail(fmt::format("unexpected '{}'{}", excerpt(rest),
                    typography_hint(rest).value_or(operand ? "; a product needs '*'" : "")));
@@ -157,7 +157,7 @@ Expression ExpressionParser::atom() {
   if (accept("(")) {
     Expression inner = sum();
     if (!accept(")")) fail("expected ')'");
-    return inner;
+    return grouped(std::move(inner));
   }
   if (is_digit(peek()) || peek() == '.') return number();
   if (is_letter(peek())) return name();

@@ -39,6 +39,8 @@ class ExpressionParser {
   /// Each is called with the position behind the number, or at the token that follows the name.
   virtual Expression literal(double value) { return Expression(value); }
   virtual Expression named(std::string_view word, std::size_t start);
+  /// Called behind the closing parenthesis.
+  virtual Expression grouped(Expression inner) { return inner; }
   [[nodiscard]] virtual const char* imaginary_hint() const;
 
   Expression sum();

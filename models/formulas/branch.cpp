@@ -37,6 +37,9 @@ class RestSolver {
     correction_ = lu_.solve(residual_);
     return correction_;
   }
+  [[nodiscard]] double log_determinant() const {
+    return lu_.matrixLU().diagonal().array().abs().log().sum();
+  }
 
  private:
   const RestEquations* equations_;
@@ -65,6 +68,7 @@ class BranchFollower {
     constexpr double kSpeedOfAFold = 1e3;
     move_to(0);
     solver_.factorize();
+    first_log_determinant_ = solver_.log_determinant();
     find_tangent(0, tangent_);
     if (!tangent_.allFinite()) tangent_.setZero();
     double done = 0;
@@ -109,6 +113,23 @@ class BranchFollower {
     move_to(share);
   }
 
+  /// However short the step, this gives away a jump to a branch that crosses this one.
+  [[nodiscard]] bool turns() const {
+    constexpr double kLargestTurn = 0.5;
+    constexpr double kNegligibleSpeed = 0.1;
+    return !(size_of(next_tangent_ - tangent_) <=
+             kLargestTurn * size_of(tangent_) + kNegligibleSpeed);
+  }
+
+  /// A branch may turn at a kink of the equations. No other meets it there, as the Jacobian shows.
+  [[nodiscard]] bool is_corner(double length) const {
+    constexpr double kStepAcross = 1e-8;
+    // Within such a step of a fold or a crossing, the determinant has shrunk by 1e-4 or more.
+    constexpr double kLeastDeterminant = 1e-2;
+    return length < kStepAcross &&
+           solver_.log_determinant() > first_log_determinant_ + std::log(kLeastDeterminant);
+  }
+
   /// Takes the step only if the branch is nearly a parabola along it, so that it skips no fold.
   bool advance(double from, double to) {
     constexpr double kContraction = 0.5;
@@ -121,7 +142,6 @@ class BranchFollower {
     move_to(to);
     solver_.x() = x_ + length * tangent_;
     double allowed = kContraction * predicted + kNegligibleMove;
-    const double bend = allowed;
     for (int iteration = 0;; ++iteration) {
       solver_.factorize();
       const Vector& correction = solver_.correction();
@@ -134,7 +154,7 @@ class BranchFollower {
     find_tangent(to, next_tangent_);
     // Where branches cross exactly at this point, it has no tangent of its own.
     if (!next_tangent_.allFinite()) next_tangent_ = tangent_;
-    if (!(length * size_of(next_tangent_ - tangent_) <= 2 * bend)) return false;
+    if (turns() && !is_corner(length)) return false;
     x_ = solver_.x();
     tangent_.swap(next_tangent_);
     return true;
@@ -147,6 +167,7 @@ class BranchFollower {
   Vector floor_;
   Vector tangent_;
   Vector next_tangent_;
+  double first_log_determinant_ = 0;
 };
 
 }  // namespace

@@ -10,7 +10,7 @@ namespace rightmost::detail {
 
 /// An equilibrium, or why there is none.
 struct RestPoint {
-  enum class Outcome { found, not_found, folds, lost };
+  enum class Outcome { found, not_found, folds, lost, singular };
 
   Outcome outcome = Outcome::not_found;
   /// The parameters, then the unknowns. Where a branch ends, this is the last point on it.

@@ -48,6 +48,7 @@ class EquationModelBuilder {
     for (int row = 0; row < std::ssize(equations); ++row) {
       for (const auto& [signal, coefficient, delay] : equations[row].lumped) {
         require_delay(*signal, delay);
+        if (!linear) require_smooth(*signal, coefficient, rest[signal->unknown]);
         system.entries.push_back(
             {row, signal->unknown, coefficient, signal->order, delay, place_of(*signal)});
       }
@@ -101,6 +102,16 @@ class EquationModelBuilder {
     if (!samples_.is_negative(delay)) return;
     parsed_.fail(signal, fmt::format("this is an advanced argument: '{}' is taken in the future",
                                      parsed_.unknowns[signal.unknown]));
+  }
+
+  void require_smooth(const StandIn& signal, const Expression& slope,
+                      const Expression& rest) const {
+    const auto is_somewhere_finite = [this](const Expression& expression) {
+      return std::ranges::any_of(
+          samples_.points(), [&](const auto& point) { return std::isfinite(expression(point)); });
+    };
+    if (!is_somewhere_finite(slope) && is_somewhere_finite(rest))
+      parsed_.fail(signal, "the equation has no finite derivative in this at the equilibrium");
   }
 
   void require_causal(const LinearSystem& system) const {

@@ -7,6 +7,8 @@
 #include <tuple>
 #include <utility>
 
+#include "models/formulas/algebra.hpp"
+#include "models/formulas/linearization.hpp"
 #include "models/quasipolynomial.hpp"
 
 namespace rightmost::detail {
@@ -23,7 +25,7 @@ class EquationParser : public ExpressionParser {
     Expression left = sum();
     if (!accept("==") && !accept("=")) {
       expect_end();
-      fail("expected '='; inside [...] or {...}, put an equation with a comma in quotes");
+      fail("expected '='");
     }
     return Expression::apply(Expression::Op::subtract, std::move(left), parse());
   }
@@ -53,13 +55,40 @@ class EquationParser : public ExpressionParser {
     return signal(word, start);
   }
 
+  int take_primes() {
+    int order = 0;
+    while (peek() == '\'' || peek() == '"') order += text_[position_++] == '"' ? 2 : 1;
+    return order;
+  }
+
+  Expression grouped(Expression inner) override {
+    for (int order = take_primes(); order > 0 && !inner.is_zero(); --order)
+      inner = derivative_of(inner);
+    return inner;
+  }
+
+  /// By the chain rule. What a state-dependent delay would add to it is of second order.
+  Expression derivative_of(const Expression& inner) {
+    const Linearized whole = linearize(inner, [this](int index) -> std::optional<Linearized> {
+      if (parsed_.find(index) == nullptr) return std::nullopt;
+      return Linearized{Expression::parameter(index), {{index, Expression(1)}}};
+    });
+    Expression sum;
+    for (const auto& [index, slope] : whole.slopes) {
+      StandIn signal = *parsed_.find(index);
+      if (signal.kind != Kind::signal)
+        throw SyntaxError(
+            signal.offset,
+            "a derivative can be taken of unknowns and of functions of them, and not of this");
+      ++signal.order;
+      sum = plus(std::move(sum), times(slope, add(std::move(signal))));
+    }
+    return sum;
+  }
+
   Expression signal(std::string_view word, std::size_t start) {
     StandIn signal{Kind::signal, equation_, start};
-    while (peek() == '\'' || peek() == '"') signal.order += text_[position_++] == '"' ? 2 : 1;
-    if (signal.order > kMaxQuasipolynomialDegree) {
-      throw SyntaxError(
-          start, fmt::format("a derivative can be of order {} at most", kMaxQuasipolynomialDegree));
-    }
+    signal.order = take_primes();
     std::vector<std::string>& unknowns = parsed_.unknowns;
     signal.unknown = static_cast<int>(std::ranges::find(unknowns, word) - unknowns.begin());
     if (signal.unknown == std::ssize(unknowns)) unknowns.emplace_back(word);
@@ -81,6 +110,7 @@ class EquationParser : public ExpressionParser {
                             : why_unknown(word));
     }
     if (!accept(")")) fail("expected ')'");
+    signal.order += take_primes();
     return add(std::move(signal));
   }
 
@@ -122,6 +152,10 @@ class EquationParser : public ExpressionParser {
   }
 
   Expression add(StandIn stand_in) {
+    if (stand_in.order > kMaxQuasipolynomialDegree) {
+      throw SyntaxError(stand_in.offset, fmt::format("a derivative can be of order {} at most",
+                                                     kMaxQuasipolynomialDegree));
+    }
     parsed_.stand_ins.push_back(std::move(stand_in));
     return Expression::parameter(parsed_.first_stand_in +
                                  static_cast<int>(parsed_.stand_ins.size()) - 1);
@@ -164,6 +198,8 @@ class EquationParser : public ExpressionParser {
       suspect->meant.empty() ? "" : fmt::format("; did you mean '{}'?", suspect->meant);
   if (std::ranges::count(parsed.unknowns, "dt") > 0)
     hint = "; a derivative is written x', not dx/dt";
+  if (name == "i" || name == "j")
+    hint = "; equations are real, so write the real and the imaginary part of each";
   if (name == "e") hint = "; write exp(x) for e^x";
   parsed.fail(*suspect->first, fmt::format("'{}' is no parameter, so it is an unknown, and {}{}",
                                            excerpt(name), counts, hint));

@@ -93,6 +93,8 @@ class Equilibrium {
     const RestPoint& rest = at(parameters);
     if (rest.outcome == RestPoint::Outcome::not_found)
       return "Newton's method finds no equilibrium from the guess";
+    if (rest.outcome == RestPoint::Outcome::singular)
+      return "the equilibrium folds, meets another or lies on a kink, so it cannot be enclosed";
     std::string where;
     for (const int index : used_)
       where +=
@@ -111,6 +113,13 @@ class Equilibrium {
     return point;
   }
 
+  [[nodiscard]] bool is_enclosed(const RestPoint& rest) const {
+    std::vector<Interval> box(equations_.first_unknown());
+    std::transform(rest.point.begin(), rest.point.begin() + std::ssize(box), box.begin(),
+                   as_written);
+    return equations_.enclose(rest.point, box).has_value();
+  }
+
   /// Of some points of the study, the one at which the guess is best. A point where the equilibrium
   /// cannot be enclosed, as at a fold, comes last.
   void choose_anchor(const ParameterSet& parameters) {
@@ -123,11 +132,9 @@ class Equilibrium {
       const std::vector<double> start = with_guess(parameters.values_at(candidate));
       const RestPoint rest = solve_from_guess(equations_, start);
       if (!rest.is_found()) continue;
-      std::vector<Interval> box(equations_.first_unknown());
-      std::transform(start.begin(), start.begin() + std::ssize(box), box.begin(), as_written);
-      std::pair merit(!equations_.enclose(rest.point, box), 0.0);
+      std::pair merit(!is_enclosed(rest), 0.0);
       double scale = 0;
-      for (std::size_t i = box.size(); i < start.size(); ++i) {
+      for (std::size_t i = equations_.first_unknown(); i < start.size(); ++i) {
         merit.second = std::max(merit.second, std::abs(rest.point[i] - start[i]));
         scale = std::max({scale, std::abs(rest.point[i]), std::abs(start[i])});
       }
@@ -146,8 +153,10 @@ class Equilibrium {
                                  anchor_.point.begin() + equations_.first_unknown());
       for (const int index : used_) target[index] = parameters[index];
       // A guess in terms of the parameters says itself which branch is meant at each point.
-      return has_moving_guess_ ? solve_from_guess(equations_, with_guess(target))
-                               : follow_branch(equations_, anchor_, target, scale_);
+      RestPoint rest = has_moving_guess_ ? solve_from_guess(equations_, with_guess(target))
+                                         : follow_branch(equations_, anchor_, target, scale_);
+      if (rest.is_found() && !is_enclosed(rest)) rest.outcome = RestPoint::Outcome::singular;
+      return rest;
     });
   }
 

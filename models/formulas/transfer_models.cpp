@@ -45,14 +45,20 @@ std::string product_text(const Factors& product, ParameterNames names) {
   return text;
 }
 
+/// In parentheses if it has one of these signs outside of any.
+std::string bracketed(const std::string& text, std::string_view signs) {
+  return has_outer_sign(text, signs) ? "(" + text + ")" : text;
+}
+
 FormulaReading::Line fraction_line(const std::string& name, const TransferMatrix::Entry& entry,
                                    ParameterNames names) {
   const std::string above = product_text(entry.value.scaled_numerator(), names);
   const Factors& below = entry.value.denominator;
-  return {
-      entry.source.place(0),
-      name + " = " +
-          (below.empty() ? above : fmt::format("({})/({})", above, product_text(below, names)))};
+  return {entry.source.place(0),
+          name + " = " +
+              (below.empty()
+                   ? above
+                   : bracketed(above, " ") + "/" + bracketed(product_text(below, names), " */"))};
 }
 
 void describe_side(const std::string& name, const TransferMatrix& matrix, ParameterNames names,

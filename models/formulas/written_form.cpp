@@ -5,21 +5,18 @@
 #include "models/formulas/algebra.hpp"
 
 namespace rightmost::detail {
-namespace {
 
-bool is_outer_sum(std::string_view text) {
+bool has_outer_sign(std::string_view text, std::string_view signs) {
   int depth = 0;
   for (const char letter : text) {
     depth += letter == '(' ? 1 : (letter == ')' ? -1 : 0);
-    if (letter == ' ' && depth == 0) return true;
+    if (depth == 0 && signs.find(letter) != std::string_view::npos) return true;
   }
   return false;
 }
 
-}  // namespace
-
 void append_summand(std::string& sum, const std::string& coefficient, const std::string& what) {
-  const bool grouped = is_outer_sum(coefficient);
+  const bool grouped = has_outer_sign(coefficient, " ");
   const bool negative = !grouped && coefficient.starts_with('-');
   std::string text = grouped ? "(" + coefficient + ")" : coefficient.substr(negative ? 1 : 0);
   if (!what.empty()) text = text == "1" ? what : text + "*" + what;

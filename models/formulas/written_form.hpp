@@ -15,6 +15,9 @@ struct WrittenForm : FormulaReading {
   std::vector<std::string> warnings = {};
 };
 
+/// Whether one of the signs stands outside of all parentheses.
+bool has_outer_sign(std::string_view text, std::string_view signs);
+
 /// "coefficient*what", with its sign in front, as the next summand of `sum`.
 void append_summand(std::string& sum, const std::string& coefficient, const std::string& what);
 
