@@ -10,6 +10,7 @@ rightmost_add_layer(models
   expression_parser.cpp
   formulas/algebra.cpp
   formulas/branch.cpp
+  formulas/chance_cancellation.cpp
   formulas/distributed_delay.cpp
   formulas/equation_model.cpp
   formulas/equation_parser.cpp

@@ -11,13 +11,6 @@
 namespace rightmost::detail {
 namespace {
 
-/// Rounding splits a double root by about this share of itself.
-constexpr double kSameRoot = 1e-6;
-
-bool are_same_root(Complex a, Complex b, double share = kSameRoot) {
-  return modulus(a - b) <= share * std::max(modulus(a), modulus(b));
-}
-
 /// Newton's method on a derivative of the factor.
 std::optional<Complex> zero_near(const Factors& factor, std::span<const double> parameters,
                                  Complex s, int derivative = 0) {
@@ -95,8 +88,13 @@ std::vector<ComplexExpression> root_formulas(const std::shared_ptr<const Factor>
   if (c.size() == 3 && std::ranges::all_of(c, &ComplexExpression::is_real))
     return quadratic_roots(c, parameters);
   std::vector<ComplexExpression> roots;
-  for (const Complex root : polynomial_roots({polynomial}, parameters))
-    roots.push_back({Expression(root.real()), Expression(root.imag())});
+  for (const Complex root : polynomial_roots({polynomial}, parameters)) {
+    // What rounding leaves of a root whose condition number is 1e4.
+    constexpr double kRootError = 1e-12;
+    roots.push_back({Expression::leaf({Expression::Op::constant, 0, root.real(), nullptr,
+                                       kRootError * modulus(root)}),
+                     Expression(root.imag())});
+  }
   return roots;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <string>
 #include <vector>
@@ -22,6 +23,13 @@ struct HiddenMode {
   Complex sampled;
   int copies = 0;
 };
+
+/// Rounding splits a double root by about this share of itself.
+inline constexpr double kSameRoot = 1e-6;
+
+inline bool are_same_root(Complex a, Complex b, double share = kSameRoot) {
+  return modulus(a - b) <= share * std::max(modulus(a), modulus(b));
+}
 
 /// How many copies of s are such roots at this point: docs/verification.md, (W1). Nothing if the
 /// transfer matrix is not defined there.

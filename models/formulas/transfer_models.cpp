@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "models/explained_value.hpp"
+#include "models/formulas/chance_cancellation.hpp"
 #include "models/formulas/realization.hpp"
 #include "models/hash.hpp"
 
@@ -193,28 +194,24 @@ Expression where_well_posed(const TransferMatrix& plant, const TransferMatrix& c
   return used.empty() ? Expression(1) : one_where(is_regular, used, reason, identity.value());
 }
 
-/// Looks along each axis for a pole that cancels at single values of its parameters.
-void warn_of_chance_cancellation(const std::vector<TransferColumn>& function,
-                                 const std::vector<HiddenMode>& modes,
-                                 const ParameterSet& parameters, WrittenForm& form) {
-  constexpr Index kMostValues = 2000;
-  for (const HiddenMode& mode : modes) {
-    for (const ParameterSet::Axis& axis : parameters.axes()) {
-      std::vector<double> point = parameters.values_at(parameters.centre());
-      for (Index position = 0; position < std::min(axis.size(), kMostValues); ++position) {
-        axis.write(position, point);
-        const Complex root = mode.root(point);
-        if (!(hidden_copies(function, point, root) > mode.copies)) continue;
-        form.warnings.push_back(
-            fmt::format("{}: the pole {:.6g}{:+.6g}i cancels at {} = {}, but not throughout; there "
-                        "it counts as "
-                        "a root, since the points nearby have one next to it",
-                        form.model.place, root.real() + 0.0, root.imag() + 0.0,
-                        parameters.names()[axis.parameters[0]], point[axis.parameters[0]]));
-        return;
-      }
-    }
+std::string cancellation_text(const ChanceCancellation& chance) {
+  const Complex pole = chance.pole;
+  return fmt::format("the pole {:.6g}{} cancels at {}, but not throughout", pole.real() + 0.0,
+                     pole.imag() == 0 ? "" : fmt::format("{:+.6g}i", pole.imag()), chance.where);
+}
+
+/// The roots that its columns add to a loop. A state that a gain of 0 cuts off is still there.
+std::vector<HiddenMode> modes_added_by(const TransferMatrix& side,
+                                       const std::vector<TransferColumn>& columns,
+                                       const ParameterSet& parameters,
+                                       std::vector<std::string>& warnings) {
+  std::vector<HiddenMode> modes = hidden_modes(columns, Samples(parameters), side.place);
+  for (const ChanceCancellation& chance : find_chance_cancellations(columns, modes, parameters)) {
+    if (chance.pole.real() >= 0 && chance.pole.imag() >= 0)
+      warnings.push_back(fmt::format("{}: {}, so it stays a mode of the loop there", side.place,
+                                     cancellation_text(chance)));
   }
+  return modes;
 }
 
 /// The equations of one loop add up to one, and those of several stay as they are.
@@ -314,7 +311,12 @@ WrittenForm characteristic_model(const TransferMatrix::Entry& function,
   WrittenForm form{{{fraction_line("function", function, parameters.names())}},
                    first_order_model(realization.system(modes), samples, place)};
   describe_added_roots(form, parameters);
-  warn_of_chance_cancellation(column, modes, parameters, form);
+  for (const ChanceCancellation& chance : find_chance_cancellations(column, modes, parameters)) {
+    std::ranges::copy(
+        realization.system(modes_by_chance(column, modes, chance, parameters)).added_roots,
+        std::back_inserter(form.model.added_roots));
+    form.lines.push_back({place, cancellation_text(chance) + "; where it does, it is no root"});
+  }
   return form;
 }
 
@@ -329,14 +331,16 @@ WrittenForm feedback_model(const TransferMatrix& plant, const TransferMatrix& co
                           order_of(plant, false) + order_of(controller, false);
   const std::vector<TransferColumn> forward = columns_of(plant, transposed);
   const std::vector<TransferColumn> backward = columns_of(controller, transposed);
-  std::vector<HiddenMode> modes = hidden_modes(forward, samples, plant.place);
-  std::ranges::move(hidden_modes(backward, samples, controller.place), std::back_inserter(modes));
+  WrittenForm form;
+  std::vector<HiddenMode> modes = modes_added_by(plant, forward, parameters, form.warnings);
+  std::ranges::move(modes_added_by(controller, backward, parameters, form.warnings),
+                    std::back_inserter(modes));
   LinearSystem system = realize_loop(forward, backward).system(modes);
   for (LinearSystem::Entry& entry : system.entries) {
     if (entry.row == 0) entry.coefficient = times(well_posed, entry.coefficient);
   }
 
-  WrittenForm form{{}, first_order_model(std::move(system), samples, place)};
+  form.model = first_order_model(std::move(system), samples, place);
   describe_side("plant", plant, parameters.names(), form);
   describe_side("controller", controller, parameters.names(), form);
   describe_added_roots(form, parameters);
@@ -350,9 +354,11 @@ WrittenForm feedback_model(const StateSpace& matrices, const TransferMatrix& fun
   require_causal(functions);
   require_signals(matrices.a.rows, place);
   const std::vector<TransferColumn> columns = columns_of(functions, false);
-  const std::vector<HiddenMode> modes = hidden_modes(columns, samples, functions.place);
-  WrittenForm form{
-      {}, first_order_model(realize_loop(matrices, columns, place).system(modes), samples, place)};
+  WrittenForm form;
+  const std::vector<HiddenMode> modes =
+      modes_added_by(functions, columns, parameters, form.warnings);
+  form.model =
+      first_order_model(realize_loop(matrices, columns, place).system(modes), samples, place);
   describe_side(name, functions, parameters.names(), form);
   describe_added_roots(form, parameters);
   return form;
