@@ -5,12 +5,23 @@
 #include "models/explained_value.hpp"
 
 namespace rightmost::detail {
+namespace {
+
+/// The rate itself, but undefined where it is not negative.
+Expression decaying(const Expression& rate) {
+  if (rate.constant().value_or(0) < 0) return rate;
+  return times(
+      rate, one_where([rate](std::span<const double> point) { return rate(point) < 0; },
+                      rate.parameters(), "the integral diverges, since its kernel does not decay",
+                      rate.hash()));
+}
+
+}  // namespace
 
 void DistributedDelays::add(int row, const LinearEquation::Distributed& integral,
                             const std::string& place) {
   const bool endless = !integral.from || !integral.to;
   for (const KernelMode& mode : integral.modes) {
-    if (endless) add_edge(mode.rate.real, place);
     const Chain& chain = chain_for(*integral.signal, mode, endless, place);
     for (const auto* limit : {&integral.from, &integral.to}) {
       if (!limit->has_value()) continue;
@@ -45,7 +56,8 @@ const DistributedDelays::Chain& DistributedDelays::chain_for(const StandIn& sign
     system_->size += parts;
     for (int part = 0; part < parts; ++part) {
       put(first + part, first + part, Expression(1), 1);
-      put(first + part, first + part, minus({}, mode.rate.real));
+      put(first + part, first + part,
+          minus({}, endless ? decaying(mode.rate.real) : mode.rate.real));
       if (!chain->signals.empty()) put(first + part, chain->signals.back() + part, Expression(-1));
     }
     if (chain->signals.empty()) put(first, signal.unknown, Expression(-1), signal.order);
@@ -54,25 +66,9 @@ const DistributedDelays::Chain& DistributedDelays::chain_for(const StandIn& sign
       put(first + 1, first, minus({}, mode.rate.imag));
     }
     chain->signals.push_back(first);
-    if (!endless) system_->added_roots.push_back({mode.rate.real, mode.rate.imag});
+    system_->added_roots.push_back({mode.rate.real, mode.rate.imag});
   }
   return *chain;
-}
-
-// A signal of its own that decays at this rate keeps the abscissa from being reported further left.
-void DistributedDelays::add_edge(const Expression& real, const std::string& place) {
-  if (std::ranges::any_of(edges_, [&](const auto& edge) { return are_written_alike(edge, real); }))
-    return;
-  edges_.push_back(real);
-  const Expression decays =
-      real.constant() < 0.0
-          ? Expression(1)
-          : one_where([real](std::span<const double> point) { return real(point) < 0; },
-                      real.parameters(), "the integral diverges, since its kernel does not decay",
-                      real.hash());
-  const int signal = system_->size++;
-  system_->entries.push_back({signal, signal, Expression(1), 1, {}, place});
-  system_->entries.push_back({signal, signal, minus({}, times(decays, real)), 0, {}, place});
 }
 
 }  // namespace rightmost::detail

@@ -15,8 +15,6 @@ class DistributedDelays {
   explicit DistributedDelays(LinearSystem& system) : system_(&system) {}
 
   void add(int row, const LinearEquation::Distributed& integral, const std::string& place);
-  /// The real parts left of which an integral over all of the past diverges.
-  [[nodiscard]] const std::vector<Expression>& edges() const { return edges_; }
 
  private:
   /// The signals x/(s - rate)^j, for j from 1. A complex one is two, its real part first.
@@ -30,11 +28,9 @@ class DistributedDelays {
 
   const Chain& chain_for(const StandIn& signal, const KernelMode& mode, bool endless,
                          const std::string& place);
-  void add_edge(const Expression& real, const std::string& place);
 
   LinearSystem* system_;
   std::vector<Chain> chains_;
-  std::vector<Expression> edges_;
 };
 
 }  // namespace rightmost::detail

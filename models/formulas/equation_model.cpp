@@ -64,12 +64,6 @@ class EquationModelBuilder {
 
     describe(general, form);
     describe_added_roots(form, parameters_);
-    for (const Expression& edge : integrals.edges()) {
-      form.lines.push_back(
-          {place_,
-           fmt::format("an integral diverges left of {}, so no abscissa is reported further left",
-                       text_of(edge, parameters_.names()))});
-    }
     return form;
   }
 

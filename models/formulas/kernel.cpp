@@ -22,7 +22,7 @@ ComplexExpression whole_number(std::size_t number) {
 void add_mode(Modes& sum, KernelMode mode) {
   mode.rate = {without_signs(mode.rate.real), without_signs(mode.rate.imag)};
   // The conjugate has the same real part.
-  if (mode.rate.imag.op() == Op::negate || mode.rate.imag.constant() < 0.0) {
+  if (mode.rate.imag.op() == Op::negate || mode.rate.imag.constant().value_or(0) < 0) {
     mode.rate.imag = without_signs(-mode.rate.imag);
     for (ComplexExpression& coefficient : mode.polynomial) coefficient = coefficient.conjugate();
   }

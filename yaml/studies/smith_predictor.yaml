@@ -5,4 +5,4 @@ parameters:
 model:
   kind: feedback
   plant: exp(-tau*s)/(s + 1)
-  controller: 1/(1/(k + k/s) + (1 - exp(-2*s))/(s + 1))
+  controller: k*(1 + 1/s)/(1 + k*(1 + 1/s)*(1 - exp(-2*s))/(s + 1))
