@@ -23,6 +23,19 @@ Bounds extent_of(const Disc& disc) {
   return {range.low, range.high};
 }
 
+void add_disjoint(const Disc& disc, std::vector<Disc>& discs) {
+  Index covered = 0;
+  double widest = 0;
+  for (const Disc& old : discs) {
+    if (!overlap(old, disc)) continue;
+    covered += weight_of(old);
+    widest = std::max(widest, old.radius);
+  }
+  if (weight_of(disc) < covered || (weight_of(disc) == covered && disc.radius >= widest)) return;
+  if (covered > 0) std::erase_if(discs, [&](const Disc& old) { return overlap(old, disc); });
+  discs.push_back(disc);
+}
+
 void Certificate::start(std::span<const Excluded> excluded) {
   excluded_ = excluded;
   lines_.clear();
@@ -41,17 +54,7 @@ void Certificate::add(Disc disc) {
   disc.centre.imag(height <= disc.radius ? 0 : height);
   if (!std::isfinite(modulus(disc.centre) + disc.radius)) return;
   if (!is_excluded(disc)) raise_lower(extent_of(disc).lower);
-
-  Index covered = 0;
-  double widest = 0;
-  for (const Disc& old : discs_) {
-    if (!overlap(old, disc)) continue;
-    covered += weight_of(old);
-    widest = std::max(widest, old.radius);
-  }
-  if (weight_of(disc) < covered || (weight_of(disc) == covered && disc.radius >= widest)) return;
-  if (covered > 0) std::erase_if(discs_, [&](const Disc& old) { return overlap(old, disc); });
-  discs_.push_back(disc);
+  add_disjoint(disc, discs_);
 }
 
 void Certificate::forget_discs() {

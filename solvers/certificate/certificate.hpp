@@ -46,5 +46,7 @@ class Certificate {
 
 /// The ends of a disc along the real axis, rounded outwards.
 Bounds extent_of(const Disc& disc);
+/// Of discs that overlap, it keeps those that hold more roots, or else the narrower.
+void add_disjoint(const Disc& disc, std::vector<Disc>& discs);
 
 }  // namespace rightmost::detail

@@ -51,7 +51,12 @@ void PointForms::load(std::span<const double> parameters) {
 
 std::optional<Index> PointForms::number_of_roots() const {
   const Expansion* expansion = exact_ && exact_->is_usable() ? &*exact_ : expanded_;
-  if (expansion != nullptr && expansion->summands.size() == 1) return expansion->degree;
+  if (expansion != nullptr &&
+      std::ranges::all_of(std::span(expansion->coefficients)
+                              .first(expansion->summands.size() * expansion->width)
+                              .subspan(expansion->width),
+                          [](const auto& delayed) { return delayed.bound() == 0; }))
+    return expansion->degree;
   if (subsystem_->is_explicit() && std::ranges::all_of(coefficients_.delays, &Ball::is_zero))
     return subsystem_->model().size;
   return std::nullopt;

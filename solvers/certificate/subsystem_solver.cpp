@@ -84,7 +84,7 @@ void SubsystemSolver::confirm_excluded(std::span<const Excluded> roots) {
 
 bool SubsystemSolver::has_only_excluded_roots(CharacteristicFunction& f) {
   const std::optional<Index> degree = forms_.number_of_roots();
-  if (!degree || *degree > std::ssize(excluded_)) return false;
+  if (!degree || excluded_.empty()) return false;
   search_.start(f, guesses_, excluded_);
   enclose_found(f);
   Index weight = 0;
@@ -124,10 +124,6 @@ Abscissa SubsystemSolver::rightmost(const Task& task) {
   }
   if (task.guess) guesses_.insert(guesses_.begin(), *task.guess);
   for (const Excluded& root : excluded_) guesses_.push_back(root.value);
-  if (CharacteristicFunction* f = forms_.get(first); f != nullptr && has_only_excluded_roots(*f)) {
-    guesses_.clear();
-    return {};
-  }
   return search(first, task.floor);
 }
 
@@ -187,6 +183,10 @@ Abscissa SubsystemSolver::search(Form first, double floor) {
       bool& done = finished[static_cast<std::size_t>(form)];
       CharacteristicFunction* f = done || (dear && is_tight()) ? nullptr : forms_.get(form);
       if (f == nullptr) continue;
+      if (has_only_excluded_roots(*f)) {
+        guesses_.clear();
+        return {};
+      }
       const bool was_settled = answer.settled;
       done = search_in(*f, floor, milliseconds, answer) || was_settled;
       if (is_sharp(answer, floor)) return answer;
@@ -238,7 +238,6 @@ bool SubsystemSolver::search_in(CharacteristicFunction& f, double floor, double 
   found.root.reset();
   if (const Root* root = search_.found().rightmost()) found.root = *root;
   enclose_found(f);
-  const std::vector<Disc> excluded_before = excluded_discs_;
   conclude(found);
   // The search allows for a blurred root, behind which another may hide.
   const double blur = found.root ? std::max(1e-6 * (modulus(found.root->value) + f.scale()),
@@ -255,7 +254,6 @@ bool SubsystemSolver::search_in(CharacteristicFunction& f, double floor, double 
   } else {
     answer.bounds = found.bounds;
     answer.scale = found.scale;
-    excluded_discs_ = excluded_before;
   }
   return outcome != SearchOutcome::undecided;
 }
@@ -284,10 +282,10 @@ void SubsystemSolver::conclude(Abscissa& answer) {
     answer.root = root_in(*leader);
   }
   answer.tied = false;
-  excluded_discs_.clear();
   for (const Disc& disc : certificate_.discs()) {
     if (certificate_.is_excluded(disc)) {
-      excluded_discs_.push_back(disc);
+      // The upper bound leaves out every such disc that it has ever seen, so none may be dropped.
+      add_disjoint(disc, excluded_discs_);
     } else if (&disc != leader && disc.centre.real() >= answer.value() - 1e-10 * answer.scale) {
       answer.tied = true;
     }
