@@ -29,9 +29,12 @@ add_executable(rightmost_tests
   support/helpers.cpp
   support/platoon.cpp
   yaml/data_files_test.cpp
+  yaml/equations_test.cpp
   yaml/exclude_test.cpp
+  yaml/four_ways_test.cpp
   yaml/limits_test.cpp
-  yaml/study_test.cpp)
+  yaml/study_test.cpp
+  yaml/transfer_functions_test.cpp)
 rightmost_compile_folders_together(rightmost_tests)
 target_include_directories(rightmost_tests PRIVATE .)
 target_compile_definitions(rightmost_tests PRIVATE RIGHTMOST_SOURCE_DIR="${PROJECT_SOURCE_DIR}")

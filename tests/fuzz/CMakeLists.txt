@@ -13,9 +13,9 @@ find_package(PkgConfig REQUIRED)
 pkg_check_modules(libraries REQUIRED IMPORTED_TARGET fmt libzip matio pugixml yaml-cpp zlib)
 pkg_search_module(hdf5 REQUIRED IMPORTED_TARGET hdf5-serial hdf5)
 
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS "${root}/yaml/*.cpp")
-foreach(name closed_loop communicator expression expression_parser interval interval_functions limits
-        model parameter_set
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS "${root}/yaml/*.cpp" "${root}/models/formulas/*.cpp")
+foreach(name closed_loop communicator explained_value expression expression_parser interval
+        interval_functions limits model parameter_set
         pde_models product_form quasipolynomial sampling sparse_matrix wording)
   list(APPEND sources "${root}/models/${name}.cpp")
 endforeach()
@@ -30,7 +30,7 @@ target_compile_options(fuzz_readers PRIVATE -O1 -gline-tables-only -D_GLIBCXX_AS
 target_link_options(fuzz_readers PRIVATE ${sanitizers} LINKER:--wrap=sysconf)
 
 enable_testing()
-foreach(reader expression study matrix points stored)
+foreach(reader expression formulas study matrix points stored)
   set(corpus "${PROJECT_BINARY_DIR}/corpus/${reader}")
   file(GLOB seeds "${PROJECT_SOURCE_DIR}/seeds/${reader}.*")
   if(reader STREQUAL "study")

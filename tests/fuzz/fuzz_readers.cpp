@@ -6,6 +6,7 @@
 #include <cstring>
 #include <fstream>
 #include <map>
+#include <sstream>
 
 #include "plugin/storage/stored_files.hpp"
 #include "plugin/storage/word_file.hpp"
@@ -44,9 +45,26 @@ void fuzz_study(const std::string& bytes) {
   if (text.find("dev") != std::string::npos || text.find("proc") != std::string::npos) return;
   const Problem problem = read_study(Document::from_text(text, "study", "no-folder")).problem;
   for (const Term& term : gather_terms(bind_fixed(problem.model, problem.parameters)).terms) {
+    (void)term.coefficient(problem.parameters.values_at(0));
     for (const auto& entry : term.matrix.entries)
       require(std::max(entry.row, entry.column) < problem.model.size);
   }
+}
+
+/// Lines with '=' are equations. Else one line is a characteristic function, and two are a loop.
+void fuzz_formulas(const std::string& text) {
+  std::vector<std::string> lines;
+  std::istringstream stream(text);
+  for (std::string line; std::getline(stream, line);) lines.push_back(line);
+  if (lines.empty()) return;
+  std::string model = "kind: characteristic\n  function: " + lines[0];
+  if (text.find('=') != std::string::npos) {
+    model = "kind: equations\n  equilibrium: {x: 1}\n  equations:";
+    for (const std::string& line : lines) model += "\n    - " + line;
+  } else if (lines.size() > 1) {
+    model = "kind: feedback\n  plant: " + lines[0] + "\n  controller: " + lines[1];
+  }
+  fuzz_study("parameters: {a: {values: [0, 0.7]}, b: {start: 1.3}}\nmodel:\n  " + model);
 }
 
 /// Any format but MATLAB's, by its contents. A last line that starts with ':' names a part.
@@ -100,11 +118,8 @@ extern "C" long __wrap_sysconf(int name) {
 
 extern "C" int LLVMFuzzerTestOneInput(const char* data, std::size_t size) {
   static const std::map<std::string, void (*)(const std::string&)> kReaders{
-      {"expression", fuzz_expression},
-      {"study", fuzz_study},
-      {"matrix", fuzz_matrix},
-      {"points", fuzz_points},
-      {"stored", fuzz_stored}};
+      {"expression", fuzz_expression}, {"formulas", fuzz_formulas}, {"study", fuzz_study},
+      {"matrix", fuzz_matrix},         {"points", fuzz_points},     {"stored", fuzz_stored}};
   static const char* const kChosen = std::getenv("READER");
   try {
     kReaders.at(kChosen == nullptr ? "study" : kChosen)(std::string(data, size));

@@ -20,6 +20,10 @@ assert(worst_without(0.1).verdict, 'marginal');
 assert(worst_without([0, 0.1]).upper, -2, 1e-8);
 assert(worst_without('[0, 1/10]').verdict, 'stable');
 
+logistic = 'model: {kind: equations, equations: "x'' = x*(c - x(t - 0.1))", equilibrium: {x: 2}}';
+assert(rightmost('map', rightmost('parse', logistic, 'parameters.c', '{values: [2, 3]}')).equilibrium.x, [2; 3], 1e-14);
+assert(isempty(fieldnames(map.equilibrium)));
+
 [roots, multiplicity] = rightmost('roots', evaluator, [], -5, 3);
 assert([roots, multiplicity], [-2, 1; -4, 1], 1e-14);
 [right, left] = rightmost('eigenvectors', evaluator, [], 1);

@@ -41,7 +41,8 @@ def test_both_know_the_same_keys(tmp_path):
         for number in range(len(list(nodes_of(whole)))):
             study = copy.deepcopy(whole)
             node = list(nodes_of(study))[number]
-            if isinstance(node, list) or node is study["parameters"]:
+            named = (study["parameters"], study["model"].get("equilibrium"))
+            if isinstance(node, list) or any(node is other for other in named):
                 continue
             node["unheard_of"] = 1
             assert not VALIDATOR.is_valid(study)
