@@ -11,6 +11,7 @@ rightmost_add_layer(plugin
   report/report.cpp
   report/summary_charts.cpp
   run.cpp
+  slow_run.cpp
   storage/fingerprint.cpp
   storage/stored_files.cpp
   storage/word_file.cpp

@@ -7,12 +7,14 @@
 
 #include "plugin/access.hpp"
 #include "plugin/output/atomic_file.hpp"
+#include "plugin/slow_run.hpp"
 #include "plugin/storage/fingerprint.hpp"
 #include "plugin/storage/stored_files.hpp"
 #include "rightmost/error.hpp"
 #include "solvers/all_roots.hpp"
 #include "solvers/blas_memory.hpp"
 #include "solvers/map_solver.hpp"
+#include "solvers/methods/effort.hpp"
 #include "yaml/study_reader.hpp"
 
 namespace rightmost {
@@ -51,6 +53,7 @@ class MapRun {
   Map run() {
     if (options_->start) start_from(Access::data(*options_->start));
     if (!options_->checkpoint.empty()) begin_checkpoints();
+    if (options_->on_slow_run) watch_pace();
     try {
       execution_.run([&] { solver_->solve(execution_, state_); });
       save_checkpoint();
@@ -66,6 +69,18 @@ class MapRun {
 
  private:
   using Clock = std::chrono::steady_clock;
+
+  void watch_pace() {
+    execution_.progress = [this, report = execution_.progress, start = Clock::now(),
+                           watch = SlowRunWatch()](double done) mutable {
+      if (report) report(done);
+      const std::chrono::duration<double> taken = Clock::now() - start;
+      if (const auto forecast = watch.update(taken.count(), done)) {
+        options_->on_slow_run(*forecast + ": " +
+                              explain_effort(solver_->problem(), state_.summary.method));
+      }
+    };
+  }
 
   void start_from(const SubspaceData& start) {
     if (start.fingerprint != matrix_fingerprint_)

@@ -45,10 +45,13 @@ rightmost_add_layer(solvers
   linear/belos.cpp
   linear/module.cpp
   linear/shifted_inverse.cpp
+  linear/supernodal/complex_lu.cpp
   map_solver.cpp
   methods/band_count.cpp
   methods/dense_points.cpp
+  methods/effort.cpp
   methods/finding.cpp
+  methods/follow.cpp
   methods/plan.cpp
   methods/pointwise.cpp
   methods/pra_variants.cpp
@@ -57,6 +60,13 @@ rightmost_add_layer(solvers
   methods/spot_check.cpp
   methods/track.cpp
   parallel.cpp
+  pencil/arnoldi.cpp
+  pencil/edge_scan.cpp
+  pencil/mode_follower.cpp
+  pencil/nearby_modes.cpp
+  pencil/sparse_pencil.cpp
+  pencil/survey.cpp
+  pencil/whole_spectrum.cpp
   pointwise/extreme_eigenvalue.cpp
   pointwise/krylov_schur.cpp
   pointwise/local_solve.cpp

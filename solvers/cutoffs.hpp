@@ -26,8 +26,8 @@ inline constexpr Index kAffordableExpansion = 1'500'000;
 inline constexpr int kLargestDense = 200;
 /// For points times states cubed: LAPACK at each point then takes seconds.
 inline constexpr double kMostDenseWork = 2e9;
-/// Up to this size, LAPACK takes over in seconds where Krylov-Schur breaks down or stalls.
-inline constexpr int kLargestDenseFallback = 1200;
+/// Up to this many coupled differential states, LAPACK finds all eigenvalues in a second or two.
+inline constexpr int kLargestWholeSpectrum = 1200;
 /// Up to this size, the generator of a delay system is small enough for LAPACK at each point.
 inline constexpr int kLargestCollocated = 16;
 /// A shared space costs about as much as this many solves on their own.

@@ -10,6 +10,7 @@
 #include "rightmost/error.hpp"
 #include "solvers/certificate/verdict.hpp"
 #include "solvers/methods/band_count.hpp"
+#include "solvers/methods/follow.hpp"
 #include "solvers/methods/pointwise.hpp"
 #include "solvers/methods/shared_space_method.hpp"
 #include "solvers/methods/track.hpp"
@@ -107,6 +108,7 @@ void MapSolver::answer_points(const Execution& execution, MapState& map) {
   if (method() == Method::pointwise && is_dense_at_a_point(problem_, roots())) {
     return solve_dense_points(problem_, roots(), execution, map);
   }
+  if (method() == Method::follow) return follow_modes(problem_, execution, map);
   const auto lock = lock_trilinos();
   sparse().solve(execution, map);
 }

@@ -43,7 +43,7 @@ class MapSolver {
   void solve(const Execution& execution, MapState& map);
 
   [[nodiscard]] bool has_search_space() const {
-    return method() != Method::track && method() != Method::pointwise;
+    return method() != Method::track && method() != Method::pointwise && method() != Method::follow;
   }
   /// The length of the vectors of the search space; 0 without one.
   [[nodiscard]] Index subspace_rows();

@@ -11,11 +11,11 @@
 
 namespace rightmost::detail {
 
-enum class Method { automatic, shift_invert_pra, pra, delay_pra, track, pointwise };
+enum class Method { automatic, shift_invert_pra, pra, delay_pra, track, pointwise, follow };
 
 /// The names of the methods in a study, in the order of the enumeration.
 inline const std::vector<std::string_view> kMethodNames = {
-    "auto", "shift-invert-pra", "pra", "delay-pra", "track", "pointwise"};
+    "auto", "shift-invert-pra", "pra", "delay-pra", "track", "pointwise", "follow"};
 
 inline std::string_view name_of(Method method) {
   return kMethodNames[static_cast<std::size_t>(method)];

@@ -60,8 +60,12 @@ Index chunk_length(Index count, Index longest) {
 
 void solve_points(const Execution& execution, std::span<const Index> points, Index longest_chunk,
                   MapState& map, const std::function<void(std::span<const Index>, Pace&)>& work) {
+  solve_chunks(execution, points, chunk_length(std::ssize(points), longest_chunk), map, work);
+}
+
+void solve_chunks(const Execution& execution, std::span<const Index> points, Index length,
+                  MapState& map, const std::function<void(std::span<const Index>, Pace&)>& work) {
   const Index count = std::ssize(points);
-  const Index length = chunk_length(count, longest_chunk);
   const Index chunks = (count + length - 1) / length;
   const Communicator& ranks = execution.ranks;
   // Ranks take turns at the chunks, so a costly region of the grid falls on all of them. They meet

@@ -58,5 +58,8 @@ Index chunk_length(Index count, Index longest);
 /// chunks do not depend on the number of threads or ranks, so neither do the results.
 void solve_points(const Execution& execution, std::span<const Index> points, Index longest_chunk,
                   MapState& map, const std::function<void(std::span<const Index>, Pace&)>& work);
+/// The same with chunks of that length, however few they are.
+void solve_chunks(const Execution& execution, std::span<const Index> points, Index length,
+                  MapState& map, const std::function<void(std::span<const Index>, Pace&)>& work);
 
 }  // namespace rightmost::detail

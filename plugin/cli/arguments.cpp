@@ -19,7 +19,7 @@ CLI::App& add_command(CLI::App& app, const std::string& name, const std::string&
   command
       .add_option_function<std::string>(
           "--method", [&arguments](const std::string& method) { arguments.method = method; },
-          "auto, shift-invert-pra, pra, delay-pra, track or pointwise")
+          "auto, shift-invert-pra, pra, delay-pra, track, follow or pointwise")
       ->type_name("METHOD");
   command
       .add_option("--threads", arguments.threads,

@@ -48,6 +48,11 @@ int run_map(const Arguments& arguments, const Study& study, MapOptions& options,
   options.checkpoint = arguments.checkpoint;
   options.checkpoint_seconds = arguments.checkpoint_seconds;
   options.keep_subspace = !arguments.save_subspace.empty();
+  options.on_slow_run = [&](const std::string& message) {
+    if (arguments.quiet || ranks.rank() > 0) return;
+    progress.clear();
+    std::cerr << "note: " << message << '\n';
+  };
 
   ranks.together([&] {
     if (!arguments.load_subspace.empty()) options.start = Subspace::load(arguments.load_subspace);

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "models/tpetra/operator.hpp"
 #include "solvers/options.hpp"
 
@@ -11,6 +13,8 @@ struct LinearSystem {
   OperatorPtr preconditioner;
   /// Whether the preconditioner is the inverse up to rounding.
   bool exact = false;
+  /// Makes an exact preconditioner in its place; empty where none is to be used.
+  std::function<OperatorPtr()> make_exact = {};
 };
 
 struct LinearSolution {

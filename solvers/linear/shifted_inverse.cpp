@@ -6,6 +6,7 @@
 #include "solvers/dense/lapack.hpp"
 #include "solvers/linear/polling_operator.hpp"
 #include "solvers/linear/preconditioners.hpp"
+#include "solvers/linear/supernodal/complex_lu.hpp"
 
 namespace rightmost::detail {
 namespace {
@@ -22,28 +23,56 @@ bool solves_a_trial(const LinearSystem& system, const Layout& layout,
   return trial.converged && trial.x.norms().allFinite();
 }
 
+/// A preconditioner that gains less than a digit in ten iterations is slower than a factorization.
+const PassedSettings kShortTrial{{{"Maximum Iterations", 40}}, ""};
+
+/// For the real equivalent of a complex matrix, on one rank.
+OperatorPtr make_complex_inverse(const SparseMatrix& doubled) {
+  ComplexSparseMatrix matrix{doubled.size / 2, {}};
+  for (const auto& [row, column, value] : doubled.entries) {
+    if (column % 2 == 0)
+      matrix.entries.push_back({row / 2, column / 2, row % 2 == 0 ? value : Complex(0, value)});
+  }
+  return make_operator([lu = ComplexLu(std::move(matrix))](const MultiVector& b) {
+    Matrix parts = b.to_host();
+    Eigen::Map<ComplexMatrix> numbers(reinterpret_cast<Complex*>(parts.data()), parts.rows() / 2,
+                                      parts.cols());
+    if (parts.cols() > 0) numbers = lu.solve(numbers);
+    return MultiVector::from_host(b.layout(), parts);
+  });
+}
+
+OperatorPtr make_exact_inverse(const SparseMatrix& matrix, const Layout& layout) {
+  const bool is_complex = layout.rows_per_state() == 2 && layout.communicator().size() == 1;
+  return is_complex ? make_complex_inverse(matrix) : make_direct_inverse(matrix, layout, {});
+}
+
 LinearSystem precondition(const SparseMatrix& matrix, const Layout& layout,
                           const LinearOptions& options) {
   const PassedSettings& settings = options.preconditioner_settings;
   poll_cancellation(layout.communicator());
   const OperatorPtr op = polling(make_sparse_operator(matrix, layout));
   poll_cancellation(layout.communicator());
-  if (options.preconditioner == Preconditioner::ilu) {
-    return {op, make_incomplete_inverse(matrix, layout, settings), false};
+  const bool automatic = options.preconditioner == Preconditioner::automatic;
+  const bool large = layout.rows() >= kLargestFactored * layout.rows_per_state();
+  if (automatic && !large && settings.values.empty())
+    return {op, make_exact_inverse(matrix, layout), true};
+  if (options.preconditioner == Preconditioner::klu2 || (automatic && !large))
+    return {op, make_direct_inverse(matrix, layout, settings), true};
+
+  LinearSystem system{op, nullptr};
+  // Who names a preconditioner for a large model may have no memory for its factors.
+  if (automatic || (!large && options.belos_settings.values.empty()))
+    system.make_exact = [matrix, layout] { return make_exact_inverse(matrix, layout); };
+  try {
+    system.preconditioner = options.preconditioner == Preconditioner::ilu
+                                ? make_incomplete_inverse(matrix, layout, settings)
+                                : make_multigrid_inverse(matrix, layout, settings);
+  } catch (const SingularMatrix&) {
+    if (!automatic) throw;
+    return {op, make_exact_inverse(matrix, layout), true};
   }
-  if (options.preconditioner == Preconditioner::multigrid) {
-    return {op, make_multigrid_inverse(matrix, layout, settings), false};
-  }
-  if (options.preconditioner == Preconditioner::automatic &&
-      layout.rows() >= kLargestFactored * layout.rows_per_state()) {
-    try {
-      LinearSystem system{op, make_multigrid_inverse(matrix, layout, settings), false};
-      if (solves_a_trial(system, layout, {{{"Maximum Iterations", 40}}, ""})) return system;
-    } catch (const SingularMatrix&) {
-      // Multigrid does not suit this matrix.
-    }
-  }
-  return {op, make_direct_inverse(matrix, layout, settings), true};
+  return system;
 }
 
 /// With b the right-hand side, the history of a state is `from_past` b + `from_present` x(0).
@@ -83,21 +112,26 @@ LinearSystem generator_system(const Generator& generator, std::span<const double
   characteristic.compress();
   const LinearSystem small = precondition(characteristic, states, options);
 
-  const OperatorPtr preconditioner = make_operator(
-      [feedback, inverse = small.preconditioner,
-       present_of = make_blockwise_operator(Matrix::Identity(1, generator.mesh().size())),
+  const auto around =
+      [feedback, present_of = make_blockwise_operator(Matrix::Identity(1, generator.mesh().size())),
        from_past = make_blockwise_operator(history.from_past),
-       from_present = make_blockwise_operator(history.from_present)](const MultiVector& b) {
-        MultiVector x = from_past->apply(b);
-        MultiVector present = present_of->apply(b);
-        for (const auto& [matrix, delayed] : feedback) {
-          present.update(-1, matrix->apply(delayed->apply(x)), 1);
-        }
-        x.update(1, from_present->apply(inverse->apply(present)), 1);
-        return x;
-      });
-  return {polling(generator.family().combination(generator.family().weights(values, shift).real())),
-          preconditioner, small.exact};
+       from_present = make_blockwise_operator(history.from_present)](const OperatorPtr& inverse) {
+        return make_operator([=](const MultiVector& b) {
+          MultiVector x = from_past->apply(b);
+          MultiVector present = present_of->apply(b);
+          for (const auto& [matrix, delayed] : feedback) {
+            present.update(-1, matrix->apply(delayed->apply(x)), 1);
+          }
+          x.update(1, from_present->apply(inverse->apply(present)), 1);
+          return x;
+        });
+      };
+  LinearSystem system{
+      polling(generator.family().combination(generator.family().weights(values, shift).real())),
+      around(small.preconditioner), small.exact};
+  if (small.make_exact)
+    system.make_exact = [around, make = small.make_exact] { return around(make()); };
+  return system;
 }
 
 }  // namespace
@@ -126,9 +160,10 @@ ShiftedInverse::ShiftedInverse(const SystemFactory& factory, const Layout& layou
     poll_cancellation(layout.communicator());
     try {
       ++work.factorizations;
-      system_ = factory(values, shift_);
+      system_ = std::make_shared<LinearSystem>(factory(values, shift_));
+      if (system_->make_exact && !solves_a_trial(*system_, packed, kShortTrial)) make_exact();
       // Rounding can hide a zero pivot, but then the solution does not solve the system.
-      if (!system_.exact || solves_a_trial(system_, packed, {})) return;
+      if (!system_->exact || solves_a_trial(*system_, packed, {})) return;
     } catch (const SingularMatrix&) {
       // The next shift is further away.
     }
@@ -136,9 +171,19 @@ ShiftedInverse::ShiftedInverse(const SystemFactory& factory, const Layout& layou
   throw SingularMatrix("the characteristic matrix is singular at every shift");
 }
 
+void ShiftedInverse::make_exact() const {
+  *system_ = {system_->matrix, std::exchange(system_->make_exact, nullptr)(), true};
+  ++work_->replaced;
+}
+
 MultiVector ShiftedInverse::solve_packed(const MultiVector& b, double tolerance) const {
-  const LinearSolution solution = solve_with_belos(system_, b, tolerance, belos_settings_);
+  LinearSolution solution = solve_with_belos(*system_, b, tolerance, belos_settings_);
   work_->iterations += solution.iterations;
+  if (!solution.converged && system_->make_exact) {
+    make_exact();
+    solution = solve_with_belos(*system_, b, tolerance, belos_settings_);
+  }
+  if (!solution.converged && !system_->exact) ++work_->unconverged;
   return solution.x;
 }
 

@@ -23,6 +23,9 @@ SystemFactory generator_systems(const Generator& generator, const LinearOptions&
 struct LinearWork {
   Index iterations = 0;
   Index factorizations = 0;
+  /// Preconditioners that gave way to a factorization, and solves that missed their tolerance.
+  Index replaced = 0;
+  Index unconverged = 0;
 };
 
 /// Applies the inverse of T(w, shift), the paper's A_0, through Belos.
@@ -33,18 +36,21 @@ class ShiftedInverse {
                  Complex shift, double nudge, PassedSettings belos_settings, LinearWork& work);
 
   [[nodiscard]] Complex shift() const { return shift_; }
-  [[nodiscard]] bool is_exact() const { return system_.exact; }
+  [[nodiscard]] bool is_exact() const { return system_->exact; }
   /// The solutions for real right-hand sides; for a complex shift, their real and imaginary parts.
   [[nodiscard]] MultiVector solve(const MultiVector& b, double tolerance) const;
   /// The preconditioner alone, on vectors of the system's own layout.
   [[nodiscard]] MultiVector apply_packed(const MultiVector& b) const {
-    return system_.preconditioner->apply(b);
+    return system_->preconditioner->apply(b);
   }
   /// The solutions for vectors of the system's own layout.
   [[nodiscard]] MultiVector solve_packed(const MultiVector& b, double tolerance) const;
 
  private:
-  LinearSystem system_;
+  void make_exact() const;
+
+  /// Copies share a change of the preconditioner.
+  std::shared_ptr<LinearSystem> system_;
   Complex shift_;
   PassedSettings belos_settings_;
   LinearWork* work_;

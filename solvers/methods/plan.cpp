@@ -8,6 +8,7 @@
 #include "rightmost/error.hpp"
 #include "solvers/certificate/root_list.hpp"
 #include "solvers/methods/dense_points.hpp"
+#include "solvers/methods/follow.hpp"
 #include "solvers/methods/pointwise.hpp"
 #include "solvers/methods/probe_points.hpp"
 #include "solvers/methods/track.hpp"
@@ -47,15 +48,18 @@ Method choose_for_matrix(const Problem& problem) {
       problem.parameters.size() < kFewestSharing && problem.parameters.design().empty();
   const bool small = size <= kLargestCheapCount ||
                      (size <= kLargestDense && dense_work(problem, size) <= kMostDenseWork);
-  const bool singular_mass = mass_has_empty_line(problem.model);
-  if (singular_mass && dominant) {
+  const bool singular_mass = is_descriptor(problem);
+  if (dominant && mass_has_empty_line(problem.model)) {
     throw InputError(problem.model.place,
                      "the mass matrix is singular, so the dominant eigenvalue is infinite");
   }
   // A projection turns infinite eigenvalues into finite ones that can be anywhere.
-  const Method best = few || small || singular_mass
-                          ? Method::pointwise
-                          : (dominant ? Method::pra : Method::shift_invert_pra);
+  Method best = dominant ? Method::pra : Method::shift_invert_pra;
+  if (singular_mass) best = can_follow(problem) ? Method::follow : Method::pointwise;
+  if (few || small) best = Method::pointwise;
+  if (asked == Method::follow && !can_follow(problem))
+    refuse(problem, asked, "it factors whole matrices, and cannot find a dominant eigenvalue",
+           best);
   if (asked == Method::track || asked == Method::delay_pra) {
     refuse(problem, asked, "it is for delay systems, and this is a matrix problem", best);
   }
@@ -133,6 +137,7 @@ Method choose_for_delays(const Problem& problem, const PreparedModel* roots) {
   const auto refuse_if = [&](bool condition, const std::string& reason) {
     if (condition) refuse(problem, asked, reason, best);
   };
+  refuse_if(asked == Method::follow, "it is for matrix problems, and this is a delay system");
   refuse_if(asked == Method::pra,
             "the outermost eigenvalues of a discretized generator are spurious");
   refuse_if(asked == Method::track && !traits.countable,
@@ -175,7 +180,8 @@ std::string describe_forms(const PreparedModel& model) {
 Plan make_plan(const Problem& problem, const PreparedModel* model) {
   const bool matrix = problem.model.kind == ModelKind::matrix;
   Plan plan{matrix ? choose_for_matrix(problem) : choose_for_delays(problem, model)};
-  const bool shares_space = plan.proposer != Method::track && plan.proposer != Method::pointwise;
+  const bool shares_space = plan.proposer != Method::track && plan.proposer != Method::pointwise &&
+                            plan.proposer != Method::follow;
   if (is_certified(problem, model, plan.proposer)) {
     plan.check = Plan::Check::certificate;
   } else if (problem.leaves_out_roots()) {

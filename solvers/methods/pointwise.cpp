@@ -6,7 +6,9 @@
 #include "solvers/dense/low_rank.hpp"
 #include "solvers/linear/preconditioners.hpp"
 #include "solvers/methods/dense_points.hpp"
+#include "solvers/methods/follow.hpp"
 #include "solvers/methods/pra_variants.hpp"
+#include "solvers/pencil/sparse_pencil.hpp"
 #include "solvers/pointwise/extreme_eigenvalue.hpp"
 #include "solvers/roots/null_vectors.hpp"
 
@@ -27,6 +29,14 @@ bool are_close(const std::vector<double>& first, const std::vector<double>& seco
                     });
 }
 
+/// Up to the size of LAPACK, a survey takes over whatever the options say of linear solvers.
+bool is_surveyable(const Problem& problem) {
+  return can_follow(problem) ||
+         (problem.model.kind == ModelKind::matrix &&
+          problem.target.kind != Target::Kind::dominant && !problem.model.own_rows &&
+          problem.model.size <= kLargestWholeSpectrum);
+}
+
 }  // namespace
 
 Eigenpair dense_eigenpair(const SparseProblem& sparse, std::span<const double> values,
@@ -37,23 +47,60 @@ Eigenpair dense_eigenpair(const SparseProblem& sparse, std::span<const double> v
   return {value, 0, 0, MultiVector::from_host(sparse.family.layout, parts)};
 }
 
+bool is_descriptor(const Problem& problem) {
+  return problem.model.kind == ModelKind::matrix &&
+         has_singular_mass(problem.model,
+                           problem.parameters.values_at(problem.parameters.centre()));
+}
+
+PointSolver::PointSolver(SparseProblem& sparse, double tolerance, bool remember)
+    : sparse_(&sparse),
+      tolerance_(tolerance),
+      remember_(remember),
+      is_descriptor_(is_descriptor(sparse.problem)) {}
+
+bool PointSolver::is_settled(const PointSpectrum& spectrum) const {
+  return spectrum.complete && !spectrum.leading.empty() &&
+         spectrum.leading[0].residual <= tolerance_;
+}
+
 PointSpectrum PointSolver::solve(Index point, std::optional<Complex> estimate,
                                  const MultiVector& warm) {
   const Problem& problem = sparse_->problem;
-  const std::vector<double> values = problem.parameters.values_at(point);
+  const bool can_survey = is_surveyable(problem);
+  if (can_survey && is_descriptor_) return solve_by_survey(point);
+  PointSpectrum spectrum = glance(point, estimate, warm);
+  if (is_settled(spectrum) || problem.model.kind != ModelKind::matrix) return spectrum;
+  if (can_survey) return solve_by_survey(point);
+  const bool fits = problem.model.size <= kLargestWholeSpectrum && !problem.model.own_rows;
+  return fits ? solve_densely(problem.parameters.values_at(point)) : spectrum;
+}
+
+PointSpectrum PointSolver::glance(Index point, std::optional<Complex> estimate,
+                                  const MultiVector& warm) {
+  const Problem& problem = sparse_->problem;
   const bool matrix = problem.model.kind == ModelKind::matrix;
-  if (matrix && is_dense_at_a_point(problem, nullptr)) return solve_densely(values);
-  PointSpectrum spectrum;
+  if (matrix && is_dense_at_a_point(problem, nullptr))
+    return solve_densely(problem.parameters.values_at(point));
   try {
-    spectrum = matrix ? solve_matrix(point, estimate, warm) : solve_delay_system(point);
+    return matrix ? solve_matrix(point, estimate, warm) : solve_delay_system(point);
   } catch (const SingularMatrix&) {
-    spectrum.complete = false;
+    return {{}, false};
   }
-  const bool settled =
-      spectrum.complete && !spectrum.leading.empty() && spectrum.leading[0].residual <= tolerance_;
-  const bool fits =
-      matrix && problem.model.size <= kLargestDenseFallback && !problem.model.own_rows;
-  return settled || !fits ? spectrum : solve_densely(values);
+}
+
+PointSpectrum PointSolver::solve_by_survey(Index point) {
+  const Problem& problem = sparse_->problem;
+  if (!survey_) survey_.emplace(problem.model, problem.target, problem.options.tolerance);
+  const std::vector<double> values = problem.parameters.values_at(point);
+  const SpectrumEdge edge = survey_->edge(values);
+  if (edge.values.empty()) return {{}, false};
+  const ComplexVector vector = eigenvector_at({problem.model, values}, edge.values[0]);
+  const Matrix parts =
+      vector.size() > 0 ? real_and_imaginary(vector) : Matrix::Zero(problem.model.size, 1);
+  return {
+      {{edge.values[0], 0, edge.residual, MultiVector::from_host(sparse_->family.layout, parts)}},
+      edge.settled};
 }
 
 PointSpectrum PointSolver::solve_matrix(Index point, std::optional<Complex> estimate,
@@ -61,15 +108,18 @@ PointSpectrum PointSolver::solve_matrix(Index point, std::optional<Complex> esti
   const Problem& problem = sparse_->problem;
   const std::vector<double> values = problem.parameters.values_at(point);
   const std::vector<double> logs = balancing_logs(problem.model, values);
-  if (logs.empty()) return extreme_eigenvalue(*sparse_, values, tolerance_, estimate, warm);
+  const Crowd crowd = is_surveyable(problem) ? Crowd::leave : Crowd::cover;
+  if (logs.empty()) return extreme_eigenvalue(*sparse_, values, tolerance_, estimate, warm, crowd);
 
   const Layout& layout = sparse_->family.layout;
   const Problem local{problem.parameters.only(point), balanced(problem.model, logs), problem.target,
                       problem.options};
   SparseProblem scaled(local, layout.communicator());
-  PointSpectrum spectrum = extreme_eigenvalue(scaled, values, tolerance_, estimate, {});
+  PointSpectrum spectrum = extreme_eigenvalue(scaled, values, tolerance_, estimate, {}, crowd);
   sparse_->work.iterations += scaled.work.iterations;
   sparse_->work.factorizations += scaled.work.factorizations;
+  sparse_->work.replaced += scaled.work.replaced;
+  sparse_->work.unconverged += scaled.work.unconverged;
   SparseMatrix scales = SparseMatrix::identity(problem.model.size, layout.own_rows());
   const double largest = *std::max_element(logs.begin(), logs.end());
   for (auto& entry : scales.entries) entry.value = std::exp(logs[entry.row] - largest);
@@ -114,14 +164,22 @@ bool is_dense_at_a_point(const Problem& problem, const PreparedModel* roots) {
 
 void solve_dense_points(const Problem& problem, const PreparedModel* roots,
                         const Execution& execution, MapState& map) {
+  // QZ can take an infinite eigenvalue for a large one, which only the certificate would notice.
+  const bool certified = problem.model.size <= kLargestCheapCount && problem.options.verify &&
+                         problem.target.kind != Target::Kind::nearest;
+  std::optional<Survey> survey;
+  if (!certified && is_surveyable(problem) && is_descriptor(problem))
+    survey.emplace(problem.model, problem.target, problem.options.tolerance);
+  const auto answer = [&](std::span<const double> values) {
+    if (roots != nullptr) return collocated_root(problem, *roots, values);
+    return survey ? survey->edge(values).result() : dense_eigenvalue(problem, values);
+  };
   solve_points(execution, map.lacking(kAnswered, problem.parameters), 64, map,
                [&](std::span<const Index> chunk, Pace& pace) {
                  for (const Index point : chunk) {
                    if (!pace.keep_going()) return;
-                   const std::vector<double> values = problem.parameters.values_at(point);
                    try {
-                     map.points[point] = roots != nullptr ? collocated_root(problem, *roots, values)
-                                                          : dense_eigenvalue(problem, values);
+                     map.points[point] = answer(problem.parameters.values_at(point));
                    } catch (const IllPosed&) {
                      map.set(point, kIllPosed);
                    }

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "solvers/certificate/root_finder.hpp"
+#include "solvers/pencil/survey.hpp"
 #include "solvers/pra/pra_loop.hpp"
 #include "solvers/sparse_problem.hpp"
 
@@ -14,12 +15,15 @@ namespace rightmost::detail {
 class PointSolver {
  public:
   /// With `remember`, the work on a large delay system is kept for the next solve at that point.
-  PointSolver(SparseProblem& sparse, double tolerance, bool remember)
-      : sparse_(&sparse), tolerance_(tolerance), remember_(remember) {}
+  PointSolver(SparseProblem& sparse, double tolerance, bool remember);
 
   PointSpectrum solve(Index point, std::optional<Complex> estimate, const MultiVector& warm);
+  /// The same without the survey that takes over a descriptor model, a crowded edge or a failure.
+  PointSpectrum glance(Index point, std::optional<Complex> estimate, const MultiVector& warm);
+  [[nodiscard]] bool is_settled(const PointSpectrum& spectrum) const;
 
  private:
+  PointSpectrum solve_by_survey(Index point);
   PointSpectrum solve_densely(std::span<const double> values);
   PointSpectrum solve_matrix(Index point, std::optional<Complex> estimate, const MultiVector& warm);
   PointSpectrum solve_delay_system(Index point);
@@ -33,12 +37,17 @@ class PointSolver {
   SparseProblem* sparse_;
   double tolerance_;
   bool remember_;
+  bool is_descriptor_;
+  std::optional<Survey> survey_;
   std::map<Index, Memory> memory_;
 };
 
 /// The eigenvector of a small model for a known eigenvalue.
 Eigenpair dense_eigenpair(const SparseProblem& sparse, std::span<const double> values,
                           Complex value);
+
+/// Whether this is a matrix problem whose mass matrix is singular at the centre of the grid.
+bool is_descriptor(const Problem& problem);
 
 /// Whether `pointwise` solves this problem with dense matrices.
 bool is_dense_at_a_point(const Problem& problem, const PreparedModel* roots);

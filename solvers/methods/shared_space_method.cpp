@@ -4,6 +4,7 @@
 
 #include "rightmost/error.hpp"
 #include "solvers/linear/preconditioners.hpp"
+#include "solvers/methods/follow.hpp"
 #include "solvers/methods/pra_variants.hpp"
 
 namespace rightmost::detail {
@@ -32,6 +33,9 @@ void SharedSpaceMethod::solve(const Execution& execution, MapState& map) {
   sparse_.work = {};
   if (!loop_) {
     solve_sparse_points(sparse_, execution, map);
+  } else if (prefers_following(execution, map)) {
+    map.summary.method = name_of(Method::follow);
+    follow_modes(problem, execution, map);
   } else {
     try {
       loop_->run(problem.parameters, execution, map);
@@ -40,11 +44,35 @@ void SharedSpaceMethod::solve(const Execution& execution, MapState& map) {
                        fmt::format("the model is ill-posed: {}", error.what()));
     }
     if (plan_.has_spot_checks()) guard(execution, map);
-    if (plan_.falls_back) solve_failures_pointwise(execution, map);
+    if (plan_.falls_back) solve_failures(execution, map);
+  }
+  if (sparse_.work.replaced > 0) {
+    map.summary.warnings.push_back(fmt::format(
+        "the preconditioner did not converge for {} of {} shifted matrices, which were factored "
+        "instead",
+        sparse_.work.replaced, sparse_.work.factorizations));
+  }
+  if (sparse_.work.unconverged > 0) {
+    map.summary.warnings.push_back(fmt::format(
+        "{} linear solves did not converge; try preconditioner: auto, or more iterations",
+        sparse_.work.unconverged));
   }
   map.summary.linear_iterations = sparse_.work.iterations;
   map.summary.factorizations = sparse_.work.factorizations;
   map.summary.nodes = generator_ ? generator_->mesh().size() - 1 : 0;
+}
+
+bool SharedSpaceMethod::prefers_following(const Execution& execution, const MapState& map) {
+  // For following_work(): some seconds.
+  constexpr double kCheapFollowing = 3e6;
+  const Problem& problem = sparse_.problem;
+  if (!plan_.falls_back || !can_follow(problem)) return false;
+  const SpotCheck::Outlook outlook = spot_check_.look_ahead(execution, map);
+  // Between two modes a third may lead, which no residual shows. A design keeps the space, which
+  // makes its later maps cheap.
+  return outlook == SpotCheck::Outlook::unsettled ||
+         (outlook == SpotCheck::Outlook::several_modes && problem.parameters.design().empty() &&
+          following_work(problem) <= kCheapFollowing);
 }
 
 void SharedSpaceMethod::guard(const Execution& execution, MapState& map) {
@@ -57,7 +85,7 @@ void SharedSpaceMethod::guard(const Execution& execution, MapState& map) {
   }
 }
 
-void SharedSpaceMethod::solve_failures_pointwise(const Execution& execution, MapState& map) {
+void SharedSpaceMethod::solve_failures(const Execution& execution, MapState& map) {
   std::vector<Index> failed;
   for (Index point = 0; point < std::ssize(map.points); ++point) {
     if (map.points[point].status != Status::failed) continue;
@@ -65,9 +93,16 @@ void SharedSpaceMethod::solve_failures_pointwise(const Execution& execution, Map
     map.set(point, kAnswered, false);
   }
   if (failed.empty()) return;
-  map.summary.warnings.push_back(fmt::format("{} points that {} left open were solved one by one",
-                                             failed.size(), map.summary.method));
-  solve_sparse_points(sparse_, execution, map);
+  // Scattered points are too far apart to follow a mode between them.
+  const bool follows = can_follow(sparse_.problem) && 2 * failed.size() > map.points.size();
+  map.summary.warnings.push_back(fmt::format("{} points that {} left open were solved {}",
+                                             failed.size(), map.summary.method,
+                                             follows ? "by follow" : "one by one"));
+  if (follows) {
+    follow_modes(sparse_.problem, execution, map);
+  } else {
+    solve_sparse_points(sparse_, execution, map);
+  }
   for (const Index point : failed)
     map.set(point, kRepaired, map.points[point].status != Status::failed);
 }

@@ -26,8 +26,10 @@ class SharedSpaceMethod {
   /// Null unless the method has a search space made of the model's own vectors.
   [[nodiscard]] PraLoop* loop() const { return generator_ ? nullptr : loop_.get(); }
 
+  /// Whether the first spot checks show that `follow` will do better than a shared space.
+  bool prefers_following(const Execution& execution, const MapState& map);
   void guard(const Execution& execution, MapState& map);
-  void solve_failures_pointwise(const Execution& execution, MapState& map);
+  void solve_failures(const Execution& execution, MapState& map);
 
   SparseProblem sparse_;
   Plan plan_;

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 #include "solvers/methods/probe_points.hpp"
 
@@ -69,9 +70,10 @@ Index SpotCheck::check_count() const {
       static_cast<int>(std::clamp<Index>(70'000 / size, size < 100'000 ? 4 : 2, 12)));
 }
 
-Finding SpotCheck::examine(Index point, const MapState& map) {
+Finding SpotCheck::examine(Index point, const MapState& map, Depth depth) {
   const auto estimate =
       map.points[point].status == Status::failed ? std::nullopt : std::optional(map.value(point));
+  if (depth == Depth::glance) return {point, solver_.glance(point, estimate, {}), std::nullopt};
   if (roots_ == nullptr) return {point, solver_.solve(point, estimate, {}), std::nullopt};
   const std::vector<double> values = sparse_->problem.parameters.values_at(point);
   try {
@@ -90,17 +92,19 @@ Finding SpotCheck::examine(Index point, const MapState& map) {
 }
 
 std::vector<Finding> SpotCheck::examine_all(const std::vector<Index>& points,
-                                            const Execution& execution, const MapState& map) {
+                                            const Execution& execution, const MapState& map,
+                                            Depth depth) {
   const Layout& layout = sparse_->family.layout;
   const Communicator ranks = layout.communicator().size() > 1 ? Communicator() : execution.ranks;
   const LinearWork before = sparse_->work;
   std::vector<Finding> findings;
   for (Index first = 0; first < std::ssize(points); first += ranks.size()) {
-    execution.check_in(1);
+    if (depth == Depth::glance && !are_settled(findings)) break;
+    execution.check_in(depth == Depth::glance ? 0 : 1);
     std::vector<Finding> own;
     run_apart(ranks, [&] {
       if (const Index i = first + ranks.rank(); i < std::ssize(points))
-        own.push_back(examine(points[i], map));
+        own.push_back(examine(points[i], map, depth));
     });
     for (Finding& finding : gather_findings(own, ranks, layout))
       findings.push_back(std::move(finding));
@@ -108,9 +112,30 @@ std::vector<Finding> SpotCheck::examine_all(const std::vector<Index>& points,
   std::array work{static_cast<double>(sparse_->work.iterations - before.iterations),
                   static_cast<double>(sparse_->work.factorizations - before.factorizations)};
   ranks.sum(work);
-  sparse_->work = {before.iterations + static_cast<Index>(work[0]),
-                   before.factorizations + static_cast<Index>(work[1])};
+  sparse_->work.iterations = before.iterations + static_cast<Index>(work[0]);
+  sparse_->work.factorizations = before.factorizations + static_cast<Index>(work[1]);
   return findings;
+}
+
+bool SpotCheck::are_settled(const std::vector<Finding>& findings) const {
+  return std::ranges::all_of(
+      findings, [&](const Finding& finding) { return solver_.is_settled(finding.spectrum); });
+}
+
+SpotCheck::Outlook SpotCheck::look_ahead(const Execution& execution, const MapState& map) {
+  // The cosine below which two eigenvectors belong to different modes.
+  constexpr double kAlike = 0.5;
+  std::vector<Index> points = probe_points(sparse_->problem, check_count());
+  std::erase_if(points,
+                [&](Index point) { return sparse_->problem.parameters.is_set_aside(point); });
+  made_ahead_ = examine_all(points, execution, map, Depth::glance);
+  if (!are_settled(made_ahead_)) return Outlook::unsettled;
+  const bool alike = std::ranges::all_of(made_ahead_, [&](const Finding& finding) {
+    const MultiVector& first = made_ahead_[0].spectrum.leading[0].vectors;
+    const MultiVector& own = finding.spectrum.leading[0].vectors;
+    return first.inner(own).norm() >= kAlike * first.norms().norm() * own.norms().norm();
+  });
+  return alike ? Outlook::one_mode : Outlook::several_modes;
 }
 
 bool SpotCheck::contradicts(const Finding& finding, const MapState& map) const {
@@ -175,7 +200,8 @@ bool SpotCheck::run(PraLoop* loop, const Execution& execution, MapState& map) {
     MultiVector missing(sparse_->family.layout, 0);
     const MultiVector space = loop != nullptr ? loop->essence() : missing;
     Index contradicted = 0;
-    for (const Finding& finding : examine_all(points, execution, map)) {
+    if (made_ahead_.empty()) made_ahead_ = examine_all(points, execution, map, Depth::full);
+    for (const Finding& finding : std::exchange(made_ahead_, {})) {
       findings.push_back(finding);
       inconclusive += finding.spectrum.leading.empty() || !finding.spectrum.complete ? 1 : 0;
       contradicted += contradicts(finding, map) ? 1 : 0;

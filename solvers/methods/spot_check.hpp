@@ -12,15 +12,22 @@ class SpotCheck {
   /// With `roots`, the points are solved and counted on the full characteristic matrix.
   SpotCheck(SparseProblem& sparse, const PreparedModel* roots);
 
+  /// What the checked points of a matrix problem say of a shared space.
+  enum class Outlook { one_mode, several_modes, unsettled };
+  /// Makes the first checks of run() before there is a map.
+  Outlook look_ahead(const Execution& execution, const MapState& map);
+
   /// `loop` is null if its space cannot take the model's eigenvectors. Returns false if a
   /// disagreement remains; then no answer of the map can be trusted.
   bool run(PraLoop* loop, const Execution& execution, MapState& map);
 
  private:
-  Finding examine(Index point, const MapState& map);
-  /// Ranks that do not share the rows share out the points.
+  enum class Depth { glance, full };
+  Finding examine(Index point, const MapState& map, Depth depth);
+  /// Ranks that do not share the rows share out the points. Glances end at the first unsettled one.
   std::vector<Finding> examine_all(const std::vector<Index>& points, const Execution& execution,
-                                   const MapState& map);
+                                   const MapState& map, Depth depth);
+  [[nodiscard]] bool are_settled(const std::vector<Finding>& findings) const;
   [[nodiscard]] bool contradicts(const Finding& finding, const MapState& map) const;
   /// Whether the map claims a better eigenvalue than the point has. Far from normal, a value can
   /// have a tiny residual and be none.
@@ -33,6 +40,7 @@ class SpotCheck {
   SparseProblem* sparse_;
   const PreparedModel* roots_;
   PointSolver solver_;
+  std::vector<Finding> made_ahead_;
 };
 
 }  // namespace rightmost::detail

@@ -45,10 +45,11 @@ class EdgeSearch {
         side_(side_of(target)),
         tolerance_(tolerance) {}
 
-  PointSpectrum run(std::optional<Complex> estimate) {
+  PointSpectrum run(std::optional<Complex> estimate, Crowd crowd) {
     double edge = estimate ? estimate->real() : outline_.shift(side_);
     if (side_ * (outline_.edge - edge) > outline_.edge_error) edge = outline_.edge;
     approach(edge);
+    if (crowded_up_to_ > 0 && crowd == Crowd::leave) return {spectrum_.leading, false};
     resolve_suspects();
     if (crowded_up_to_ > 0) cover_edge();
     if (spectrum_.leading.empty()) return spectrum_;
@@ -219,7 +220,7 @@ class EdgeSearch {
 
 PointSpectrum extreme_eigenvalue(SparseProblem& sparse, std::span<const double> values,
                                  double tolerance, std::optional<Complex> estimate,
-                                 const MultiVector& warm) {
+                                 const MultiVector& warm, Crowd crowd) {
   const Target& target = sparse.problem.target;
   PointSpectrum spectrum;
   if (target.kind == Target::Kind::dominant) {
@@ -231,7 +232,7 @@ PointSpectrum extreme_eigenvalue(SparseProblem& sparse, std::span<const double> 
   const SpectrumOutline outline = outline_spectrum(sparse, values, side_of(target));
   LocalSolver solver(sparse, values, tolerance, outline.nudge(), warm);
   if (target.kind != Target::Kind::nearest)
-    return EdgeSearch(solver, outline, target, tolerance).run(estimate);
+    return EdgeSearch(solver, outline, target, tolerance).run(estimate, crowd);
   merge(spectrum.leading, solver.nearest(target.point, {3, 40, 200}).converged, target);
   return spectrum;
 }

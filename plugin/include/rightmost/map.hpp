@@ -58,6 +58,9 @@ struct MapOptions : RunOptions {
   std::optional<Subspace> start;
   /// Whether Map::subspace() is wanted. A method without a search space is then refused.
   bool keep_subspace = false;
+  /// Called at most once, on the calling thread, when the run turns out to take long: with a
+  /// forecast, the reason and what to change.
+  std::function<void(const std::string&)> on_slow_run = {};
 };
 
 /// What is proven of the largest `real` among the points of a map.
