@@ -10,6 +10,7 @@
 
 #include "models/interval_functions.hpp"
 #include "models/limits.hpp"
+#include "rightmost/error.hpp"
 #include "yaml/files/matrix_file.hpp"
 #include "yaml/numbers.hpp"
 #include "yaml/pasted_matrix.hpp"
@@ -33,13 +34,21 @@ std::string describe_matrix(int rows, int columns, Entry entry) {
 
 std::string describe_stored(const StoredMatrix& matrix) {
   const std::string text = describe_matrix(matrix.rows, matrix.columns, [&](int row, int column) {
-    double sum = 0;
-    for (const auto& entry : matrix.entries)
-      sum += entry.row == row && entry.column == column ? entry.value : 0;
-    return sum;
+    const auto sum_of = [&](const std::vector<SparseMatrix::Entry>& entries) {
+      double sum = 0;
+      for (const auto& entry : entries)
+        sum += entry.row == row && entry.column == column ? entry.value : 0;
+      return sum;
+    };
+    const double imaginary = sum_of(matrix.imaginary);
+    return fmt::format("{}{}", sum_of(matrix.entries),
+                       imaginary == 0 ? "" : fmt::format("{:+}i", imaginary));
   });
-  return text.ends_with(']') ? text
-                             : fmt::format("{} with {} entries", text, matrix.entries.size());
+  if (text.ends_with(']')) return text;
+  return fmt::format("{} with {} entries{}", text, matrix.entries.size(),
+                     matrix.imaginary.empty()
+                         ? ""
+                         : fmt::format(" and {} imaginary parts", matrix.imaginary.size()));
 }
 
 /// Sorts entries by their expression; the numbers share the term with coefficient 1.
@@ -178,11 +187,16 @@ StoredMatrix read_named_file(const Node& node, const Scope& scope, FreeSide free
   return std::move(read.matrix);
 }
 
-}  // namespace
+Gain real_only(ComplexGain gain) {
+  if (gain.imaginary.empty()) return std::move(gain.real);
+  throw InputError(gain.imaginary[0].place,
+                   "the matrix is complex, and must be real here; only the 'matrix' of a term and "
+                   "the mass of the kinds matrix and delay may be complex");
+}
 
-Gain read_matrix(const Node& node, const Scope& scope, FreeSide free) {
-  if (const auto rows = pasted_rows(node)) return read_rows(*rows, scope);
-  if (node.kind != Node::Kind::scalar) return read_rows(node, scope);
+ComplexGain read_complex_matrix(const Node& node, const Scope& scope, FreeSide free) {
+  if (const auto rows = pasted_rows(node)) return {read_rows(*rows, scope)};
+  if (node.kind != Node::Kind::scalar) return {read_rows(node, scope)};
   const auto defined = scope.document.matrices.find(node.text);
   const bool is_defined = defined != scope.document.matrices.end();
   const std::filesystem::path path = scope.document.folder / node.text;
@@ -194,17 +208,31 @@ Gain read_matrix(const Node& node, const Scope& scope, FreeSide free) {
   }
   StoredMatrix stored = is_defined ? *defined->second : read_named_file(node, scope, free);
   require_states(std::max(stored.rows, stored.columns), node.place(), "a matrix");
-  return {stored.rows,
-          stored.columns,
-          {{{0, std::move(stored.entries)},
-            Expression(1),
-            Expression(),
-            false,
-            node.place(),
-            node.place()}}};
+  const auto term_of = [&](std::vector<SparseMatrix::Entry>& entries) {
+    return Term{
+        {0, std::move(entries)}, Expression(1), Expression(), false, node.place(), node.place()};
+  };
+  ComplexGain gain{{stored.rows, stored.columns, {}}};
+  gain.real.terms.push_back(term_of(stored.entries));
+  if (!stored.imaginary.empty()) gain.imaginary.push_back(term_of(stored.imaginary));
+  return gain;
+}
+
+}  // namespace
+
+Gain read_matrix(const Node& node, const Scope& scope, FreeSide free) {
+  return real_only(read_complex_matrix(node, scope, free));
 }
 
 Gain read_term(const Node& node, const Scope& scope, FreeSide free) {
+  return real_only(read_complex_term(node, scope, free));
+}
+
+Gain read_gain(const Node& node, const Scope& scope, FreeSide free) {
+  return real_only(read_complex_gain(node, scope, free));
+}
+
+ComplexGain read_complex_term(const Node& node, const Scope& scope, FreeSide free) {
   node.allow_keys({"matrix", "size", "entries", "u", "q", "coefficient", "delay", "derivative"},
                   "a term");
   const Node* matrix = node.find("matrix");
@@ -214,13 +242,15 @@ Gain read_term(const Node& node, const Scope& scope, FreeSide free) {
       1) {
     node.fail("a term has exactly one matrix: 'matrix', or 'size' with 'entries', or 'u' with 'q'");
   }
-  Gain gain = matrix != nullptr
-                  ? read_matrix(*matrix, scope, free)
-                  : (sparse ? read_entries(node, scope) : read_outer_product(node, scope));
+  ComplexGain gain = matrix != nullptr ? read_complex_matrix(*matrix, scope, free)
+                                       : ComplexGain{sparse ? read_entries(node, scope)
+                                                            : read_outer_product(node, scope)};
+  std::vector<std::reference_wrapper<Term>> terms(gain.real.terms.begin(), gain.real.terms.end());
+  terms.insert(terms.end(), gain.imaginary.begin(), gain.imaginary.end());
 
   if (const Node* coefficient = node.find("coefficient")) {
     const Expression factor = read_expression(*coefficient, scope.symbols);
-    for (Term& term : gain.terms) {
+    for (Term& term : terms) {
       if (!factor.constant() || term.coefficient.constant()) term.place = coefficient->place();
       term.coefficient = factor * term.coefficient;
     }
@@ -229,24 +259,25 @@ Gain read_term(const Node& node, const Scope& scope, FreeSide free) {
     const Expression value = read_expression(*delay, scope.symbols);
     if (value.constant().value_or(0) < 0)
       delay->fail(fmt::format("the delay is negative ({})", delay->text));
-    for (Term& term : gain.terms) {
+    for (Term& term : terms) {
       term.delay = value;
       term.delay_place = delay->place();
     }
   }
   const Node* derivative = node.find("derivative");
   const bool is_derivative = derivative != nullptr && derivative->boolean();
-  for (Term& term : gain.terms) term.derivative = is_derivative;
+  for (Term& term : terms) term.derivative = is_derivative;
   return gain;
 }
 
-Gain read_gain(const Node& node, const Scope& scope, FreeSide free) {
-  if (node.kind == Node::Kind::map) return read_term(node, scope, free);
+ComplexGain read_complex_gain(const Node& node, const Scope& scope, FreeSide free) {
+  if (node.kind == Node::Kind::map) return read_complex_term(node, scope, free);
   if (node.items.empty() || node.items[0].kind != Node::Kind::map)
-    return read_matrix(node, scope, free);
+    return read_complex_matrix(node, scope, free);
   Gain sum;
+  std::vector<Term> imaginary_sum;
   for (const Node& item : node.items) {
-    Gain gain = read_term(item, scope, free);
+    auto [gain, imaginary] = read_complex_term(item, scope, free);
     if (sum.rows > 0 && (gain.rows != sum.rows || gain.columns != sum.columns)) {
       item.fail(fmt::format("this term is {} x {}, but the first is {} x {}", gain.rows,
                             gain.columns, sum.rows, sum.columns));
@@ -254,8 +285,9 @@ Gain read_gain(const Node& node, const Scope& scope, FreeSide free) {
     sum.rows = gain.rows;
     sum.columns = gain.columns;
     std::move(gain.terms.begin(), gain.terms.end(), std::back_inserter(sum.terms));
+    std::move(imaginary.begin(), imaginary.end(), std::back_inserter(imaginary_sum));
   }
-  return sum;
+  return {std::move(sum), std::move(imaginary_sum)};
 }
 
 }  // namespace rightmost::detail

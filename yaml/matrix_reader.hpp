@@ -18,4 +18,14 @@ Gain read_term(const Node& node, const Scope& scope, FreeSide free = FreeSide::n
 /// Reads a matrix, a term, or a list of terms of one shape.
 Gain read_gain(const Node& node, const Scope& scope, FreeSide free = FreeSide::none);
 
+/// The real terms, plus i times the imaginary ones.
+struct ComplexGain {
+  Gain real;
+  std::vector<Term> imaginary = {};
+};
+
+/// The same two where a file may be complex. The others refuse that.
+ComplexGain read_complex_term(const Node& node, const Scope& scope, FreeSide free = FreeSide::none);
+ComplexGain read_complex_gain(const Node& node, const Scope& scope, FreeSide free = FreeSide::none);
+
 }  // namespace rightmost::detail

@@ -15,33 +15,74 @@
 namespace rightmost::detail {
 namespace {
 
-void add_terms(Model& model, Gain gain) {
-  for (Term& term : gain.terms) {
-    term.matrix.size = model.size;
-    model.terms.push_back(std::move(term));
+/// The terms of a model, and those that i multiplies.
+struct ComplexModel {
+  Model real;
+  std::vector<Term> imaginary = {};
+
+  void add(ComplexGain gain) {
+    for (auto [from, to] :
+         {std::pair(&gain.real.terms, &real.terms), {&gain.imaginary, &imaginary}}) {
+      for (Term& term : *from) {
+        term.matrix.size = real.size;
+        to->push_back(std::move(term));
+      }
+    }
   }
+};
+
+ComplexGain read_mass(const Node& node, int size, const Scope& scope) {
+  ComplexGain mass = read_complex_gain(node, scope);
+  if (mass.real.rows != size || mass.real.columns != size) {
+    node.fail(fmt::format("the mass matrix is {} x {}, but the terms are {} x {}", mass.real.rows,
+                          mass.real.columns, size, size));
+  }
+  for (std::vector<Term>* terms : {&mass.real.terms, &mass.imaginary}) {
+    for (Term& term : *terms) {
+      if (term.derivative || !term.delay.is_zero())
+        node.fail(
+            "a mass matrix has no delay and no derivative; use a term with 'derivative: true'");
+      term.coefficient = -term.coefficient;
+      term.derivative = true;
+    }
+  }
+  return mass;
 }
 
-void add_mass(Model& model, const Node& node, const Scope& scope) {
-  Gain mass = read_gain(node, scope);
-  if (mass.rows != model.size || mass.columns != model.size) {
-    node.fail(fmt::format("the mass matrix is {} x {}, but the terms are {} x {}", mass.rows,
-                          mass.columns, model.size, model.size));
+/// The real equivalent of a complex model has its roots and their conjugates.
+Model made_real(ComplexModel parts, const Node& node, const Scope& scope) {
+  Model model = std::move(parts.real);
+  if (parts.imaginary.empty()) return model;
+  const Node* target = scope.document.root.find("target");
+  if (const Node* point =
+          target != nullptr && target->kind == Node::Kind::map ? target->find("nearest") : nullptr;
+      point != nullptr && read_complex(*point, scope.constants).imag() != 0) {
+    point->fail(
+        "the eigenvalues of a complex model are not told from their conjugates, so the point must "
+        "be real; shift the model by an imaginary multiple of its mass instead");
   }
-  for (Term& term : mass.terms) {
-    if (term.derivative || !term.delay.is_zero())
-      node.fail("a mass matrix has no delay and no derivative; use a term with 'derivative: true'");
-    term.coefficient = -term.coefficient;
-    term.derivative = true;
+  require_states(2.0 * model.size, node.place(), "a complex model");
+  const SparseMatrix zero{model.size, {}};
+  for (Term& term : model.terms) term.matrix = real_equivalent(term.matrix, zero);
+  for (Term& term : parts.imaginary) {
+    term.matrix = real_equivalent(zero, term.matrix);
+    model.terms.push_back(std::move(term));
   }
-  add_terms(model, std::move(mass));
+  model.size *= 2;
+  scope.log.warnings.push_back(fmt::format(
+      "{}: the model is complex, and is solved as a real one of {} states, which also has the "
+      "conjugate of each eigenvalue; so the sign of an imaginary part says nothing",
+      node.place(), model.size));
+  return model;
 }
 
 Model read_terms(const Node& node, ModelKind kind, const Scope& scope) {
   node.allow_keys({"kind", "terms", "mass"}, "the model");
-  Model model{kind, 0, {}, node.place()};
+  ComplexModel parts{{kind, 0, {}, node.place()}};
+  Model& model = parts.real;
   for (const Node& item : node.require("terms").list("terms")) {
-    Gain gain = read_term(item, scope);
+    ComplexGain read = read_complex_term(item, scope);
+    const Gain& gain = read.real;
     if (gain.rows != gain.columns)
       item.fail(fmt::format("the matrix must be square, and is {} x {}", gain.rows, gain.columns));
     if (model.size > 0 && gain.rows != model.size)
@@ -53,14 +94,14 @@ Model read_terms(const Node& node, ModelKind kind, const Scope& scope) {
       }
     }
     model.size = gain.rows;
-    add_terms(model, std::move(gain));
+    parts.add(std::move(read));
   }
   if (const Node* mass = node.find("mass")) {
-    add_mass(model, *mass, scope);
+    parts.add(read_mass(*mass, model.size, scope));
   } else {
     model.add_identity_mass();
   }
-  return model;
+  return made_real(std::move(parts), node, scope);
 }
 
 Coefficient read_coefficient(const Node& parent, std::string_view key, double fallback,

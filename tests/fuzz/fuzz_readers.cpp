@@ -75,9 +75,11 @@ void fuzz_matrix(const std::string& input) {
   std::vector<std::string> warnings;
   const StoredMatrix matrix = read_matrix_bytes(input.substr(0, end), reference, warnings).matrix;
   require(matrix.rows > 0 && matrix.columns > 0);
-  for (const auto& [row, column, value] : matrix.entries) {
-    require(row >= 0 && row < matrix.rows && column >= 0 && column < matrix.columns &&
-            std::isfinite(value));
+  for (const auto* entries : {&matrix.entries, &matrix.imaginary}) {
+    for (const auto& [row, column, value] : *entries) {
+      require(row >= 0 && row < matrix.rows && column >= 0 && column < matrix.columns &&
+              std::isfinite(value));
+    }
   }
 }
 

@@ -77,7 +77,7 @@ double LineReader::number(std::string_view token, char decimal_mark) const {
   const std::string_view bare = trimmed(token, "()");
   if (bare.find_first_not_of("+-.0123456789eE ") + 1 == bare.size() &&
       (bare.ends_with('i') || bare.ends_with('j'))) {
-    hint = "; a complex number is not allowed";
+    hint = "; save a complex matrix as Matrix Market, .mat or .npy";
   }
   if (token == kUncomputedFormula)
     fail(token, "this formula has no saved value; open the workbook in a spreadsheet and save it");

@@ -73,7 +73,18 @@ SavedValue::Shape shape_of(const matvar_t& variable) {
   return {variable.dims, variable.dims + variable.rank};
 }
 
-void read_mat_numbers(const matvar_t& variable, const std::string& file,
+/// The real or the imaginary parts in `data`, which belongs to the variable.
+const char* numbers_in(const matvar_t& variable, const void* data, std::size_t part,
+                       const std::string& file) {
+  if (variable.isComplex != 0) {
+    const auto& split = *static_cast<const mat_complex_split_t*>(data);
+    data = part == 0 ? split.Re : split.Im;
+  }
+  if (data == nullptr) throw InputError(file, kDamaged);
+  return static_cast<const char*>(data);
+}
+
+void read_mat_numbers(const matvar_t& variable, std::size_t part, const std::string& file,
                       const SavedValue::Sink& sink) {
   if (variable.data == nullptr) throw InputError(file, kDamaged);
   if (variable.class_type != MAT_C_SPARSE) {
@@ -81,8 +92,8 @@ void read_mat_numbers(const matvar_t& variable, const std::string& file,
     const std::size_t count = variable.nbytes / type.bytes;
     if (static_cast<double>(count) != count_elements(shape_of(variable)))
       throw InputError(file, kDamaged);
-    for (std::size_t i = 0; i < count; ++i)
-      sink(i, type.value(static_cast<const char*>(variable.data), i));
+    const char* numbers = numbers_in(variable, variable.data, part, file);
+    for (std::size_t i = 0; i < count; ++i) sink(i, type.value(numbers, i));
     return;
   }
   const auto& sparse = *static_cast<const mat_sparse_t*>(variable.data);
@@ -94,7 +105,7 @@ void read_mat_numbers(const matvar_t& variable, const std::string& file,
                    variable.dims[0], file,
                    [&](std::size_t column, std::size_t row, std::size_t entry) {
                      sink(row + column * variable.dims[0],
-                          type.value(static_cast<const char*>(sparse.data), entry));
+                          type.value(numbers_in(variable, sparse.data, part, file), entry));
                    });
 }
 
@@ -110,10 +121,10 @@ SavedValue mat_value(const MatVariable& variable, const std::string& file) {
   const matio_classes kind = variable->class_type;
   if (kind == MAT_C_EMPTY) return SavedValue::unusable("it is empty");
   if (holds_numbers(*variable)) {
-    if (variable->isComplex != 0) return SavedValue::complex();
-    return SavedValue::array(shape_of(*variable), [variable, &file](const SavedValue::Sink& sink) {
-      read_mat_numbers(*variable, file, sink);
-    });
+    return SavedValue::array(shape_of(*variable), variable->isComplex != 0,
+                             [variable, &file](std::size_t part, const SavedValue::Sink& sink) {
+                               read_mat_numbers(*variable, part, file, sink);
+                             });
   }
   if (kind == MAT_C_CHAR) return SavedValue::non_numeric("char");
   if (!holds_parts(*variable))
@@ -140,9 +151,10 @@ SavedValue mat_value(const MatVariable& variable, const std::string& file) {
 SavedValue version_4_sparse(mat_t* source, const MatVariable& table, const std::string& file) {
   table->class_type = MAT_C_DOUBLE;
   const SavedValue::Shape shape = shape_of(*table);
-  if (shape[1] == 4 || table->isComplex != 0) return SavedValue::complex();
-  if (shape[0] == 0 || shape[1] != 3 || Mat_VarReadDataAll(source, table.get()) != 0 ||
-      table->data == nullptr)
+  // A fourth column holds the imaginary parts.
+  const bool is_complex = shape[1] == 4;
+  if (shape[0] == 0 || (shape[1] != 3 && !is_complex) || table->isComplex != 0 ||
+      Mat_VarReadDataAll(source, table.get()) != 0 || table->data == nullptr)
     throw InputError(file, kDamaged);
   const auto at = [table, length = shape[0]](std::size_t row, std::size_t column) {
     return static_cast<const double*>(table->data)[row + column * length];
@@ -150,13 +162,14 @@ SavedValue version_4_sparse(mat_t* source, const MatVariable& table, const std::
   const std::size_t count = shape[0] - 1;
   const std::size_t rows = stored_index(at(count, 0), std::size_t{1} << 31U, file);
   const std::size_t columns = stored_index(at(count, 1), std::size_t{1} << 31U, file);
-  return SavedValue::array({rows, columns}, [=, &file](const SavedValue::Sink& sink) {
-    for (std::size_t i = 0; i < count; ++i) {
-      sink(
-          stored_index(at(i, 0) - 1, rows, file) + stored_index(at(i, 1) - 1, columns, file) * rows,
-          at(i, 2));
-    }
-  });
+  return SavedValue::array({rows, columns}, is_complex,
+                           [=, &file](std::size_t part, const SavedValue::Sink& sink) {
+                             for (std::size_t i = 0; i < count; ++i) {
+                               sink(stored_index(at(i, 0) - 1, rows, file) +
+                                        stored_index(at(i, 1) - 1, columns, file) * rows,
+                                    at(i, 2 + part));
+                             }
+                           });
 }
 
 SavedValue read_mat_variable(mat_t* source, const std::string& name, const std::string& file) {

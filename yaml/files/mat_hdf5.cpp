@@ -119,6 +119,18 @@ class Hdf5Object {
 
   [[nodiscard]] std::vector<double> numbers() const { return elements<double>(H5T_NATIVE_DOUBLE); }
 
+  [[nodiscard]] bool is_complex() const { return element_class() == H5T_COMPOUND; }
+
+  /// The real parts for `part` 0, and the imaginary ones for 1.
+  [[nodiscard]] std::vector<double> numbers(std::size_t part) const {
+    if (!is_complex()) return numbers();
+    const char* name = part == 0 ? "real" : "imag";
+    const Hdf5Object wanted = own(H5Tcreate(H5T_COMPOUND, sizeof(double)));
+    require(H5Tget_member_index(*own(H5Dget_type(*id_)).id_, name) >= 0 &&
+            H5Tinsert(*wanted.id_, name, 0, H5T_NATIVE_DOUBLE) >= 0);
+    return elements<double>(*wanted.id_);
+  }
+
   [[nodiscard]] Hdf5Object referred_to(std::size_t element) const {
     const auto references = elements<hobj_ref_t>(H5T_STD_REF_OBJ);
     require(element < references.size());
@@ -152,21 +164,22 @@ SavedValue hdf5_value(const Hdf5Object& object);
 /// A matrix of zeros has neither values nor row indices.
 SavedValue hdf5_sparse(const Hdf5Object& group) {
   const bool has_entries = group.has_member("data");
-  if (has_entries && group.member("data").element_class() == H5T_COMPOUND)
-    return SavedValue::complex();
+  const bool is_complex = has_entries && group.member("data").is_complex();
   const std::size_t rows =
       stored_index(group.number_attribute("MATLAB_sparse"), std::size_t{1} << 53U, group.file());
   const std::vector<double> starts = group.member("jc").numbers();
   group.require(!starts.empty());
-  return SavedValue::array({rows, starts.size() - 1}, [=](const SavedValue::Sink& sink) {
-    const auto values = has_entries ? group.member("data").numbers() : std::vector<double>();
-    const auto indices = has_entries ? group.member("ir").numbers() : std::vector<double>();
-    group.require(values.size() == indices.size());
-    visit_compressed(starts, indices, starts.size() - 1, rows, group.file(),
-                     [&](std::size_t column, std::size_t row, std::size_t entry) {
-                       sink(row + column * rows, values[entry]);
-                     });
-  });
+  return SavedValue::array(
+      {rows, starts.size() - 1}, is_complex, [=](std::size_t part, const SavedValue::Sink& sink) {
+        const auto values =
+            has_entries ? group.member("data").numbers(part) : std::vector<double>();
+        const auto indices = has_entries ? group.member("ir").numbers() : std::vector<double>();
+        group.require(values.size() == indices.size());
+        visit_compressed(starts, indices, starts.size() - 1, rows, group.file(),
+                         [&](std::size_t column, std::size_t row, std::size_t entry) {
+                           sink(row + column * rows, values[entry]);
+                         });
+      });
 }
 
 /// In an array of structs, each field is an array of references without a class.
@@ -210,11 +223,11 @@ SavedValue hdf5_value(const Hdf5Object& object) {
       " double single logical int8 int16 int32 int64 uint8 uint16 uint32 uint64 ";
   if (kNumeric.find(" " + name + " ") == std::string_view::npos)
     return SavedValue::non_numeric(name);
-  if (object.element_class() == H5T_COMPOUND) return SavedValue::complex();
-  return SavedValue::array(object.shape(), [object](const SavedValue::Sink& sink) {
-    const std::vector<double> numbers = object.numbers();
-    for (std::size_t i = 0; i < numbers.size(); ++i) sink(i, numbers[i]);
-  });
+  return SavedValue::array(object.shape(), object.is_complex(),
+                           [object](std::size_t part, const SavedValue::Sink& sink) {
+                             const std::vector<double> numbers = object.numbers(part);
+                             for (std::size_t i = 0; i < numbers.size(); ++i) sink(i, numbers[i]);
+                           });
 }
 
 }  // namespace

@@ -80,16 +80,20 @@ class MatrixMarketReader {
     if (!coordinate_ && lower(2) != "array")
       lines_.fail(words_[2], "the format must be coordinate or array");
     pattern_ = lower(3) == "pattern" && coordinate_;
-    if (!pattern_ && lower(3) != "real" && lower(3) != "double" && lower(3) != "integer" &&
-        lower(3) != "unsigned-integer") {
-      lines_.fail(words_[3], fmt::format("the entries must be real, not {}", excerpt(words_[3])));
+    complex_ = lower(3) == "complex";
+    hermitian_ = lower(4) == "hermitian";
+    if (!pattern_ && !complex_ && lower(3) != "real" && lower(3) != "double" &&
+        lower(3) != "integer" && lower(3) != "unsigned-integer") {
+      lines_.fail(words_[3],
+                  fmt::format("the entries must be real or complex, not {}", excerpt(words_[3])));
     }
-    if (lower(4) == "symmetric" || lower(4) == "hermitian") {
+    if (lower(4) == "symmetric" || hermitian_) {
       mirror_ = 1;
     } else if (lower(4) == "skew-symmetric") {
       mirror_ = -1;
     } else if (lower(4) != "general") {
-      lines_.fail(words_[4], "the symmetry must be general, symmetric or skew-symmetric");
+      lines_.fail(words_[4],
+                  "the symmetry must be general, symmetric, skew-symmetric or hermitian");
     }
   }
 
@@ -104,6 +108,19 @@ class MatrixMarketReader {
     if (mirror_ != 0 && row != column) matrix_.entries.push_back({column, row, mirror_ * value});
   }
 
+  /// It is the last word of the line.
+  void add_imaginary_part(int row, int column) {
+    const double value = complex_ ? lines_.number(words_.back()) : 0;
+    if (value == 0) return;
+    const double mirror = hermitian_ ? -1 : mirror_;
+    if (mirror < 0 && row == column) {
+      lines_.fail(words_.back(), hermitian_ ? "a hermitian matrix has a real diagonal"
+                                            : "a skew-symmetric matrix has a zero diagonal");
+    }
+    matrix_.imaginary.push_back({row, column, value});
+    if (mirror != 0 && row != column) matrix_.imaginary.push_back({column, row, mirror * value});
+  }
+
   void read_coordinates(Index count) {
     require_entries(static_cast<double>(count), lines_.place(words_[2]));
     bool above = false;
@@ -112,8 +129,12 @@ class MatrixMarketReader {
       if (!next_data())
         lines_.fail(lines_.line(),
                     fmt::format("the file ends after {} of {} entries", read, count));
-      expect_words(pattern_ ? 2 : 3,
-                   pattern_ ? "a row and a column" : "a row, a column and a value");
+      if (complex_) {
+        expect_words(4, "a row, a column, a real and an imaginary part");
+      } else {
+        expect_words(pattern_ ? 2 : 3,
+                     pattern_ ? "a row and a column" : "a row, a column and a value");
+      }
       const auto row =
           static_cast<int>(lines_.whole_number(words_[0], 1, matrix_.rows, "the row") - 1);
       const auto column =
@@ -128,6 +149,7 @@ class MatrixMarketReader {
       if (mirror_ < 0 && row == column && value != 0)
         lines_.fail(words_[2], "a skew-symmetric matrix has a zero diagonal");
       add(row, column, value);
+      add_imaginary_part(row, column);
     }
   }
 
@@ -137,8 +159,9 @@ class MatrixMarketReader {
         if (!next_data())
           lines_.fail(lines_.line(),
                       fmt::format("the file ends before row {} of column {}", row + 1, column + 1));
-        expect_words(1, "one value");
+        expect_words(complex_ ? 2 : 1, complex_ ? "a real and an imaginary part" : "one value");
         if (const double value = lines_.number(words_[0]); value != 0) add(row, column, value);
+        add_imaginary_part(row, column);
       }
     }
   }
@@ -148,6 +171,8 @@ class MatrixMarketReader {
   StoredMatrix matrix_;
   bool coordinate_ = true;
   bool pattern_ = false;
+  bool complex_ = false;
+  bool hermitian_ = false;
   /// The factor on the mirror image of an entry; 0 for a general matrix.
   double mirror_ = 0;
 };

@@ -24,9 +24,14 @@ class NpyHeader {
     return trimmed(value_of("descr", ",}"), " '\"");
   }
 
+  [[nodiscard]] bool is_complex() const { return type_code().find('c') == 1; }
+
+  /// For a complex number, that of its two parts.
   [[nodiscard]] std::optional<NumberType> type() const {
     using Kind = NumberType::Kind;
     const std::string_view descr = type_code();
+    if (descr == "<c8" || descr == ">c8" || descr == "<c16" || descr == ">c16")
+      return NumberType{Kind::real, descr.ends_with('8') ? 4U : 8U, descr[0] == '>'};
     if (descr.size() == 3 && std::string_view("<>|").find(descr[0]) != std::string_view::npos) {
       const std::string_view code = descr.substr(1);
       const auto bytes = static_cast<std::size_t>(code[1] - '0');
@@ -75,14 +80,14 @@ class NpyHeader {
 };
 
 SavedValue unusable_array(std::string_view code) {
-  if (code.find('c') == 1) return SavedValue::complex();
   if (code.find('O') == 1) {
     return SavedValue::unusable(
         "the array holds pickled Python objects; save numbers as float64, and a sparse matrix with "
         "scipy.sparse.save_npz");
   }
-  return SavedValue::unusable(
-      fmt::format("the array has the type '{}'; save it as float64", excerpt(code)));
+  return SavedValue::unusable(fmt::format("the array has the type '{}'; save it as {}",
+                                          excerpt(code),
+                                          code.find('c') == 1 ? "complex128" : "float64"));
 }
 
 }  // namespace
@@ -107,14 +112,16 @@ SavedValue open_npy(std::string contents, const std::string& name) {
 
   const std::optional<NumberType> type = header.type();
   if (!type) return unusable_array(header.type_code());
+  const std::size_t parts = header.is_complex() ? 2 : 1;
   const std::string_view numbers =
-      take(static_cast<double>(type->bytes) * count_elements(header.shape()));
+      take(static_cast<double>(parts * type->bytes) * count_elements(header.shape()));
   if (!bytes.empty())
     throw InputError(name, "the file goes on after the array; it may hold several");
   SavedValue array = SavedValue::array(
-      header.shape(), [owner, numbers, type = *type](const SavedValue::Sink& sink) {
-        for (std::size_t i = 0; i < numbers.size() / type.bytes; ++i)
-          sink(i, type.value(numbers.data(), i));
+      header.shape(), header.is_complex(),
+      [owner, numbers, parts, type = *type](std::size_t part, const SavedValue::Sink& sink) {
+        for (std::size_t i = 0; i < numbers.size() / (parts * type.bytes); ++i)
+          sink(i, type.value(numbers.data(), parts * i + part));
       });
   array.last_index_fastest = !header.by_columns();
   return array;

@@ -23,7 +23,9 @@ class ScipyMatrix {
   [[nodiscard]] SavedValue value() const {
     if (data_.kind != SavedValue::Kind::array) return data_;
     if (shape_.size() != 2) return SavedValue::unusable("the sparse array is no matrix");
-    return SavedValue::array(shape_, [*this](const SavedValue::Sink& sink) { read(sink); });
+    return SavedValue::array(
+        shape_, static_cast<bool>(data_.read_imaginary),
+        [*this](std::size_t part, const SavedValue::Sink& sink) { read(part, sink); });
   }
 
  private:
@@ -36,10 +38,11 @@ class ScipyMatrix {
   }
 
   /// With the last index fastest.
-  [[nodiscard]] std::vector<double> numbers(const SavedValue& array) const {
+  [[nodiscard]] std::vector<double> numbers(const SavedValue& array, std::size_t part = 0) const {
     require(array.kind == SavedValue::Kind::array);
     std::vector<double> all(static_cast<std::size_t>(count_elements(array.shape)));
-    array.read_numbers([&](std::size_t position, double number) {
+    (part == 0 ? array.read_numbers
+               : array.read_imaginary)([&](std::size_t position, double number) {
       std::size_t target = array.last_index_fastest ? position : 0;
       for (std::size_t i = 0; !array.last_index_fastest && i < array.shape.size(); ++i) {
         target = target * array.shape[i] + position % array.shape[i];
@@ -50,11 +53,11 @@ class ScipyMatrix {
     return all;
   }
 
-  void read(const SavedValue::Sink& sink) const {
+  void read(std::size_t part, const SavedValue::Sink& sink) const {
     // The array is one string, of bytes or of wide letters.
     std::string format = archive_->read("format.npy");
     std::erase(format, '\0');
-    const std::vector<double> values = numbers(data_);
+    const std::vector<double> values = numbers(data_, part);
     if (format.ends_with("coo")) return read_coordinates(values, sink);
     if (format.ends_with("dia")) return read_diagonals(values, sink);
     require(format.ends_with("csr") || format.ends_with("csc") || format.ends_with("bsr"));

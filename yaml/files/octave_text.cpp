@@ -142,23 +142,32 @@ class OctaveParser {
   bool more_ = false;
 };
 
-void read_octave_matrix(const OctaveEntry& entry, const SavedValue::Shape& shape,
+void read_octave_matrix(const OctaveEntry& entry, const SavedValue::Shape& shape, std::size_t part,
                         const SavedValue::Sink& sink) {
   const std::size_t rows = shape[0];
   const auto index = [](const LineReader& lines, std::string_view word, std::size_t length) {
     return static_cast<std::size_t>(
         lines.whole_number(word, 1, static_cast<Index>(length), "an index") - 1);
   };
+  // A complex number is written as (1,2).
+  const auto number = [&](const LineReader& lines, std::string_view word) {
+    if (!entry.is("complex")) return lines.number(word);
+    const std::size_t comma = word.find(',');
+    if (!word.starts_with('(') || !word.ends_with(')') || comma == std::string_view::npos)
+      return part == 0 ? lines.number(word) : 0.0;
+    return lines.number(part == 0 ? word.substr(1, comma - 1)
+                                  : word.substr(comma + 1, word.size() - comma - 2));
+  };
   if (entry.is("sparse")) {
     entry.visit_data(static_cast<double>(entry.count("nnz")), 3,
                      [&](auto& lines, auto, auto& words) {
                        sink(index(lines, words[0], rows) + index(lines, words[1], shape[1]) * rows,
-                            lines.number(words[2]));
+                            number(lines, words[2]));
                      });
   } else if (entry.is("diagonal")) {
     entry.visit_data(
         static_cast<double>(std::min(rows, shape[1])), 1,
-        [&](auto& lines, auto i, auto& words) { sink(i + i * rows, lines.number(words[0])); });
+        [&](auto& lines, auto i, auto& words) { sink(i + i * rows, number(lines, words[0])); });
   } else if (entry.is("permutation")) {
     entry.visit_data(static_cast<double>(rows), 1, [&](auto& lines, auto i, auto& words) {
       const std::size_t other = index(lines, words[0], rows);
@@ -166,11 +175,11 @@ void read_octave_matrix(const OctaveEntry& entry, const SavedValue::Shape& shape
     });
   } else if (entry.lengths.empty()) {
     entry.visit_data(static_cast<double>(rows), shape[1], [&](auto& lines, auto row, auto& words) {
-      for (std::size_t i = 0; i < words.size(); ++i) sink(row + i * rows, lines.number(words[i]));
+      for (std::size_t i = 0; i < words.size(); ++i) sink(row + i * rows, number(lines, words[i]));
     });
   } else {
     entry.visit_data(count_elements(shape), 1,
-                     [&](auto& lines, auto i, auto& words) { sink(i, lines.number(words[0])); });
+                     [&](auto& lines, auto i, auto& words) { sink(i, number(lines, words[0])); });
   }
 }
 
@@ -221,7 +230,6 @@ SavedValue octave_container(const OctavePart& entry) {
 SavedValue octave_value(const OctavePart& entry) {
   const std::string_view type = entry->type;
   if (type == "cell" || type == "struct" || type == "scalar struct") return octave_container(entry);
-  if (entry->is("complex")) return SavedValue::complex();
   if (entry->is("string")) return SavedValue::non_numeric("char");
   if (entry->is("function")) return SavedValue::non_numeric("function_handle");
   if (type == "class" || type == "object") return SavedValue::non_numeric(entry->class_name);
@@ -235,8 +243,10 @@ SavedValue octave_value(const OctavePart& entry) {
     return SavedValue::unusable(
         fmt::format("it has the type '{}', and is no matrix", excerpt(type)));
   }
-  return SavedValue::array(
-      shape, [=](const SavedValue::Sink& sink) { read_octave_matrix(*entry, shape, sink); });
+  return SavedValue::array(shape, entry->is("complex"),
+                           [=](std::size_t part, const SavedValue::Sink& sink) {
+                             read_octave_matrix(*entry, shape, part, sink);
+                           });
 }
 
 }  // namespace

@@ -214,7 +214,8 @@ class Selection {
     require_states(static_cast<double>(std::max(rows, columns)), name(), "a matrix");
     StoredMatrix matrix{static_cast<int>(rows), static_cast<int>(columns), {}};
     const SavedValue::Shape& shape = value_.shape;
-    value_.read_numbers([&](std::size_t position, double number) {
+    std::vector<SparseMatrix::Entry>* entries = &matrix.entries;
+    const auto store = [&](std::size_t position, double number) {
       if (number == 0) return;
       SparseMatrix::Entry entry{0, 0, number};
       for (std::size_t step = 0; step < shape.size(); ++step) {
@@ -229,8 +230,11 @@ class Selection {
         fail(fmt::format("the entry in row {} and column {}, counted from 1, is not finite",
                          entry.row + 1, entry.column + 1));
       }
-      matrix.entries.push_back(entry);
-    });
+      entries->push_back(entry);
+    };
+    value_.read_numbers(store);
+    entries = &matrix.imaginary;
+    if (value_.read_imaginary) value_.read_imaginary(store);
     return matrix;
   }
 
@@ -256,13 +260,18 @@ SavedValue SavedValue::array(Shape shape, std::function<void(const Sink&)> read_
   return value;
 }
 
+SavedValue SavedValue::array(Shape shape, bool is_complex,
+                             const std::function<void(std::size_t, const Sink&)>& read) {
+  SavedValue value = array(std::move(shape), [read](const Sink& sink) { read(0, sink); });
+  if (is_complex) value.read_imaginary = [read](const Sink& sink) { read(1, sink); };
+  return value;
+}
+
 SavedValue SavedValue::unusable(std::string cause) {
   SavedValue value;
   value.cause = std::move(cause);
   return value;
 }
-
-SavedValue SavedValue::complex() { return unusable("the matrix is complex, and must be real"); }
 
 SavedValue SavedValue::non_numeric(std::string_view class_name) {
   if (class_name == "char" || class_name == "string") return unusable("it is text, not a matrix");

@@ -22,6 +22,8 @@ struct SavedValue {
   Shape shape{1, 1};
   /// Gives out the numbers of an array; zeros may be left out.
   std::function<void(const Sink&)> read_numbers;
+  /// The same for their imaginary parts; empty for a real array.
+  std::function<void(const Sink&)> read_imaginary;
   /// Whether positions count along the rows, as in C.
   bool last_index_fastest = false;
   std::vector<std::string> fields;
@@ -31,8 +33,10 @@ struct SavedValue {
   std::string cause;
 
   static SavedValue array(Shape shape, std::function<void(const Sink&)> read_numbers);
+  /// `read` gives out the real parts for `part` 0, and the imaginary ones for 1.
+  static SavedValue array(Shape shape, bool is_complex,
+                          const std::function<void(std::size_t part, const Sink&)>& read);
   static SavedValue unusable(std::string cause);
-  static SavedValue complex();
   /// Of the kind that MATLAB's `class` names, if that is known.
   static SavedValue non_numeric(std::string_view class_name);
 };

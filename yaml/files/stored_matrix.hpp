@@ -12,6 +12,8 @@ struct StoredMatrix {
   int rows = 0;
   int columns = 0;
   std::vector<SparseMatrix::Entry> entries;
+  /// The imaginary parts that are not zero. Only a file gives them.
+  std::vector<SparseMatrix::Entry> imaginary = {};
 };
 
 /// A matrix, and how its file was understood.

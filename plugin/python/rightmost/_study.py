@@ -150,7 +150,9 @@ def _is_numeric_array(value: Any) -> bool:
 
 def _native_matrix(matrix: Any, place: str) -> _core.Matrix:
     if matrix.ndim != 2 or matrix.dtype.kind == "c":
-        raise InputError(f"{place}: a matrix is real and has two dimensions")
+        raise InputError(
+            f"{place}: a matrix is real and has two dimensions; name a file for a complex one"
+        )
     if hasattr(matrix, "tocoo"):
         entries = matrix.tocoo()
         rows, columns, values = entries.row, entries.col, entries.data
