@@ -10,11 +10,13 @@ add_executable(rightmost_tests
   plugin/c_interface_test.cpp
   plugin/evaluator_test.cpp
   plugin/optimize_test.cpp
+  plugin/slow_run_test.cpp
   plugin/storage_test.cpp
   solvers/band_count_test.cpp
   solvers/cancellation_test.cpp
   solvers/belos_test.cpp
   solvers/delay_pra_test.cpp
+  solvers/follow_test.cpp
   solvers/generator_pra_test.cpp
   solvers/hostile_systems_test.cpp
   solvers/matrix_methods_test.cpp

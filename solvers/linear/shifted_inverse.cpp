@@ -37,7 +37,7 @@ OperatorPtr make_complex_inverse(const SparseMatrix& doubled) {
     Matrix parts = b.to_host();
     Eigen::Map<ComplexMatrix> numbers(reinterpret_cast<Complex*>(parts.data()), parts.rows() / 2,
                                       parts.cols());
-    if (parts.cols() > 0) numbers = lu.solve(numbers);
+    for (Index j = 0; j < numbers.cols(); ++j) numbers.col(j) = lu.solve(numbers.col(j));
     return MultiVector::from_host(b.layout(), parts);
   });
 }

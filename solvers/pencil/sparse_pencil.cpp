@@ -135,7 +135,7 @@ bool has_singular_mass(const Model& model, std::span<const double> values) {
   const Units units = natural_units(pencil);
   const Vector scattered = scattered_vector(model.size).real();
   try {
-    const ComplexMatrix x =
+    const ComplexVector x =
         ComplexLu(pencil.shifted(0)).solve(scattered.cwiseQuotient(units.rows).cast<Complex>());
     return !(x.real().cwiseQuotient(units.columns).norm() < kSingularGrowth * scattered.norm());
   } catch (const SingularMatrix&) {

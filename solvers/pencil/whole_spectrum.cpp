@@ -13,27 +13,23 @@ constexpr double kDenseError = 100 * kEpsilon;
 
 /// The rows and columns `kept` of (A - shift E)^-1 E. Its other columns are zero.
 Matrix inverted_block(const SparsePencil& pencil, double shift, const std::vector<int>& kept) {
-  constexpr Index kPairsAtOnce = 16;
   const ComplexLu lu(pencil.shifted(shift));
   const Index order = std::ssize(kept);
-  std::vector<Index> place(pencil.size());
-  for (Index i = 0; i < order; ++i) place[kept[i]] = i;
+  SparseMatrix by_columns = pencil.mass.transposed();
+  by_columns.compress();
+  auto entry = by_columns.entries.begin();
   Matrix block(order, order);
-  for (Index first = 0; first < order; first += 2 * kPairsAtOnce) {
+  // The matrix is real, so a complex column carries two.
+  for (Index j = 0; j < order; j += 2) {
     poll_cancellation();
-    const Index count = std::min(2 * kPairsAtOnce, order - first);
-    // The matrix is real, so a complex column carries two.
-    ComplexMatrix columns = ComplexMatrix::Zero(pencil.size(), (count + 1) / 2);
-    for (const auto& [row, column, value] : pencil.mass.entries) {
-      if (const Index j = place[column] - first; j >= 0 && j < count)
-        columns(row, j / 2) += j % 2 == 0 ? Complex(value) : Complex(0, value);
-    }
-    columns = lu.solve(columns);
-    for (Index j = 0; j < count; ++j) {
-      for (Index i = 0; i < order; ++i) {
-        const Complex both = columns(kept[i], j / 2);
-        block(i, first + j) = j % 2 == 0 ? both.real() : both.imag();
-      }
+    const Index last = std::min(j + 1, order - 1);
+    ComplexVector pair = ComplexVector::Zero(pencil.size());
+    for (; entry != by_columns.entries.end() && entry->row <= kept[last]; ++entry)
+      pair[entry->column] += entry->row == kept[j] ? entry->value : Complex(0, entry->value);
+    pair = lu.solve(pair);
+    for (Index i = 0; i < order; ++i) {
+      block(i, last) = pair[kept[i]].imag();
+      block(i, j) = pair[kept[i]].real();
     }
   }
   return block;

@@ -15,6 +15,7 @@ import openpyxl
 import pytest
 import scipy.io
 import scipy.sparse
+import scipy.special
 from conftest import PROGRAM, rows_of, run, succeed
 
 MATRIX = np.array([[-3.0, 2, 0], [-1, 0, 4], [0, -5, 1]])
@@ -62,7 +63,7 @@ def test_vectors_may_be_flat_rows_or_columns(solve, tmp_path):
 @pytest.mark.parametrize(
     ("array", "cause"),
     [
-        (MATRIX * 1j, "complex"),
+        (MATRIX.astype(np.clongdouble), "complex128"),
         (np.ones((3, 3, 3)), "3 dimensions"),
         (np.ones((0, 3)), "empty"),
         (MATRIX.astype("f2"), "float64"),
@@ -103,7 +104,7 @@ def test_every_type_in_the_text_of_octave(solve, tmp_path):
     )
     script = r"""A = [-3 2 0; -1 0 4; 0 -5 1]; D = diag([1 2 3]); P = eye(3)([2 3 1], :);
         I8 = int8(A); F = single(A); L = A > 0; SL = sparse(L); Z = sparse(3, 3); r = 0.1:0.1:0.3;
-        N = cat(3, A', A); a = "x\n# name: A\n"; z = 1i * A; model = ss(A); global G; G = A;
+        N = cat(3, A', A); a = "x\n# name: A\n"; model = ss(A); global G; G = A;
         s.f = @(x) x + D; s.n.A = A; many = struct("A", {1, A}); c = {1, "x"; {A}, []};
         save a.mat"""
     succeed("octave-cli", "--norc", "--eval", script, cwd=tmp_path)
@@ -113,7 +114,7 @@ def test_every_type_in_the_text_of_octave(solve, tmp_path):
     for part, matrix in {**others, "L": MATRIX > 0, "SL": MATRIX > 0}.items():
         assert_solves(solve(f"matrix: a.mat:{part}"), matrix)
     assert_solves(solve("u: a.mat:r, q: a.mat:r"), np.outer([1, 2, 3], [1, 2, 3]) / 100)
-    for part, cause in {"a": "text", "z": "complex", "s.f": "function", "model.a": "'ss'"}.items():
+    for part, cause in {"a": "text", "s.f": "function", "model.a": "'ss'"}.items():
         assert_refused(solve(f"matrix: a.mat:{part}"), cause)
 
 
@@ -171,7 +172,7 @@ def test_mat_version_7_3(solve, tmp_path):
 @pytest.mark.parametrize("version", ["6", "7", "7.3"])
 def test_fields_cells_and_slices(solve, tmp_path, version):
     variables = {
-        "sys": {"Z": 1j * MATRIX, "inner": {"A": scipy.sparse.csc_matrix(MATRIX)}},
+        "sys": {"inner": {"A": scipy.sparse.csc_matrix(MATRIX)}},
         "pages": np.dstack([np.full((3, 3), np.nan), MATRIX]),
         "stack": np.array([MATRIX.T, MATRIX]),
         "wide": np.pad(MATRIX, ((1, 0), (2, 1))),
@@ -191,7 +192,6 @@ def test_fields_cells_and_slices(solve, tmp_path, version):
     assert_solves(solve("matrix: a.mat:zero"), 0 * MATRIX)
     for part, cause in {
         "sys.Inner": "did you mean 'inner'",
-        "sys.Z": "complex",
         "pages": '"a.mat:pages(:,:,1)"',
         "pages(:,:,0)": "from 1 to 2",
         "pages(:,:,1)": "not finite",
@@ -279,6 +279,63 @@ def test_matrix_market_unsigned_and_compressed(solve, tmp_path):
         assert_refused(solve("matrix: a.mtx.gz"), cause)
 
 
+COMPLEX = MATRIX + 1j * np.array([[1, 0, -2], [0, 3, 1], [4, 0, 0]])
+
+
+def assert_solves_complex(result, matrix=COMPLEX):
+    assert result.returncode == 0 and "the model is complex" in result.stderr, result.stderr
+    (row,) = rows_of(result.stdout)
+    best = max(np.linalg.eigvals(matrix + CORNER), key=np.real)
+    assert (float(row["real"]), float(row["imag"])) == pytest.approx((best.real, abs(best.imag)))
+
+
+@pytest.mark.parametrize("form", [np.array, scipy.sparse.csc_matrix])
+def test_complex_matrices_in_every_format(solve, tmp_path, form):
+    names = ["a.mtx", "4.mat", "5.mat", "7.mat", "h.mat", "a.npz"]
+    scipy.io.mmwrite(tmp_path / "a.mtx", form(COMPLEX))
+    scipy.io.savemat(tmp_path / "4.mat", {"A": form(COMPLEX)}, format="4")
+    scipy.io.savemat(tmp_path / "5.mat", {"A": form(COMPLEX)})
+    scipy.io.savemat(tmp_path / "7.mat", {"A": form(COMPLEX)}, do_compression=True)
+    save_version_7_3(tmp_path / "h.mat", {"A": form(COMPLEX)})
+    if form is np.array:
+        np.savez(tmp_path / "a.npz", COMPLEX.astype(">c8", order="F"))
+        np.save(tmp_path / "a.npy", COMPLEX)
+        names.append("a.npy")
+    else:
+        scipy.sparse.save_npz(tmp_path / "a.npz", form(COMPLEX))
+    for name in names:
+        assert_solves_complex(solve(f"matrix: {name}"))
+    mirrored = {"hermitian": COMPLEX.conj().T, "symmetric": COMPLEX.T, "skew-symmetric": -COMPLEX.T}
+    for symmetry, mirror in mirrored.items():
+        scipy.io.mmwrite(tmp_path / "a.mtx", form(COMPLEX + mirror), symmetry=symmetry)
+        assert_solves_complex(solve("matrix: a.mtx"), COMPLEX + mirror)
+
+
+def test_complex_matrices_of_octave(solve, tmp_path):
+    script = """A = [-3 2 0; -1 0 4; 0 -5 1] + 1i * [1 0 -2; 0 3 1; 4 0 0]; S = sparse(A);
+        N = cat(3, A', A); D = diag([1i, 2, 3 - 1i]); save a.mat; save -v7 b.mat A S"""
+    succeed("octave-cli", "--norc", "--eval", script, cwd=tmp_path)
+    for part in ["a.mat:A", "a.mat:S", "a.mat:N(:,:,2)", "b.mat:A", "b.mat:S"]:
+        assert_solves_complex(solve(f"matrix: '{part}'"))
+    assert_solves_complex(solve("matrix: a.mat:D"), np.diag([1j, 2, 3 - 1j]))
+    assert_refused(solve("u: 'a.mat:A(:,1)', q: [1, 2, 3]"), "complex, and must be real here")
+
+
+def test_a_complex_mass_and_a_complex_delayed_gain(tmp_path):
+    def answer(model, more=""):
+        (tmp_path / "study.yaml").write_text(f"model: {model}\n{more}")
+        return run(PROGRAM, "map", tmp_path / "study.yaml", "-q")
+
+    np.save(tmp_path / "e.npy", [[2 + 1j]])
+    np.save(tmp_path / "k.npy", [[-1 + 3j]])
+    model = "{kind: delay, mass: e.npy, terms: [{matrix: k.npy, coefficient: 2, delay: 1}]}"
+    (row,) = rows_of(answer(model).stdout)
+    root = scipy.special.lambertw(2 * (-1 + 3j) / (2 + 1j))
+    assert (float(row["real"]), float(row["imag"])) == pytest.approx((root.real, abs(root.imag)))
+    result = answer("{kind: matrix, terms: [{matrix: k.npy}]}", "target: {nearest: 1+2i}")
+    assert_refused(result, "study.yaml:2:", "the point must be real")
+
+
 def test_sheets(solve, tmp_path):
     book = openpyxl.Workbook()
     book.create_sheet("Plant 1")
@@ -321,7 +378,6 @@ def test_faulty_mat_files(solve, tmp_path):
     scipy.io.savemat(tmp_path / "a.mat", {"A0": MATRIX, "Z": 1j * MATRIX, "sys": {"A": MATRIX}})
     assert_refused(solve("matrix: a.mat"), "study.yaml:1:", "several variables", "A0, Z, sys")
     assert_refused(solve("matrix: a.mat:a0"), "did you mean 'A0'")
-    assert_refused(solve("matrix: a.mat:Z"), "a.mat:Z: ", "complex")
     assert_refused(solve("matrix: a.mat:sys"), "struct")
     assert_refused(solve("matrix: b.mat:A0"), "cannot read", "b.mat'")
     solve("matrix: a.mat:A0")

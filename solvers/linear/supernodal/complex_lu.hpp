@@ -25,8 +25,8 @@ class ComplexLu {
   /// Throws SingularMatrix.
   explicit ComplexLu(ComplexSparseMatrix matrix);
 
-  [[nodiscard]] ComplexMatrix solve(const ComplexMatrix& b) const;
-  [[nodiscard]] ComplexMatrix solve_transposed(const ComplexMatrix& b) const;
+  [[nodiscard]] ComplexVector solve(const ComplexVector& b) const;
+  [[nodiscard]] ComplexVector solve_transposed(const ComplexVector& b) const;
 
  private:
   struct Factors;
