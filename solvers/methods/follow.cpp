@@ -75,7 +75,6 @@ class Stretch {
     // Rounding, times the condition of an eigenvalue that the follower trusts.
     constexpr double kAgreement = 1e3;
     if (edges_.contains(i)) return false;
-    if (getenv("TR")) fprintf(stderr,"survey %d\n",int(i)); //TRACE
     report_progress(0);
     const PointResult old = results_[i];
     results_[i] = edges_.emplace(i, survey_->edge(values_at(i))).first->second.result();
@@ -115,7 +114,6 @@ class Stretch {
       const Index i = backwards ? count - 1 - step : step;
       report_progress(static_cast<double>(step) / static_cast<double>(count));
       const std::vector<double> values = values_at(i);
-      if (getenv("TR")) fprintf(stderr,"move %d\n",int(i)); //TRACE
       const auto leader = follower.move_to(values);
       if (!leader && results_[i].status == Status::failed) survey_at(i);
       if (const auto edge = edges_.find(i); edge != edges_.end()) {

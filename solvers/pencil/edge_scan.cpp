@@ -127,7 +127,6 @@ class EdgeScan {
         look.glimpse = rough;
       }
     }
-    if (getenv("TR")) fprintf(stderr,"look %g %g r %g lead %g\n",shift.real(),shift.imag(),look.radius,lead_); //TRACE
     return looks_.emplace_back(look);
   }
 

@@ -78,7 +78,6 @@ NearbyModes modes_at(const SparsePencil& pencil, const PencilMode& guess, Comple
   const ComplexLu lu(pencil.shifted(shift));
   InvertedArnoldi right(pencil, lu, InvertedArnoldi::Side::right, guess.right, kMostSteps);
   const RitzValues rights = converge(right, kRightAccuracy, neighbours);
-  if (getenv("TR") && !rights.empty()) fprintf(stderr,"near %g %g steps %d res %g\n",shift.real(),shift.imag(),int(rights[0].coordinates.size()),rights[0].residual); //TRACE
   if (rights.empty()) return {};
   // Not all the way, since a shift on an eigenvalue would hide those beside it.
   closer = shift + 0.95 / rights[0].inverted;

@@ -23,37 +23,6 @@ constexpr double kPivotThreshold = 1e-3;
 /// Even a full factor of this order takes only about a second.
 constexpr int kLargestAttachedOrder = 1000;
 
-/// Without the operator's care for infinities, which costs a branch.
-Complex plain_product(Complex a, Complex b) {
-  return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
-}
-
-/// A triangular factor without its diagonal, by columns.
-struct Triangle {
-  std::vector<std::size_t> starts{0};
-  std::vector<int> rows;
-  std::vector<Complex> values;
-
-  void add(Index row, Complex value) {
-    if (value == 0.0) return;
-    rows.push_back(static_cast<int>(row));
-    values.push_back(value);
-  }
-  void end_column() { starts.push_back(rows.size()); }
-
-  void subtract_column(Index column, Complex factor, Complex* x) const {
-    if (factor == 0.0) return;
-    for (std::size_t k = starts[column], end = starts[column + 1]; k < end; ++k)
-      x[rows[k]] -= plain_product(values[k], factor);
-  }
-  [[nodiscard]] Complex column_times(Index column, const Complex* x) const {
-    Complex sum = 0;
-    for (std::size_t k = starts[column], end = starts[column + 1]; k < end; ++k)
-      sum += plain_product(values[k], x[rows[k]]);
-    return sum;
-  }
-};
-
 /// Reciprocals of the largest entries.
 Vector scales_of_rows(const ComplexSparseMatrix& matrix) {
   Vector largest = Vector::Zero(matrix.size);
@@ -85,8 +54,35 @@ CompressedColumns reordered(const ComplexSparseMatrix& matrix, const Vector& row
 
 }  // namespace
 
-// Eigen's own solves call the BLAS for every supernode, and most are tiny. So the factors are copied.
+// Eigen's own solves call the BLAS for every supernode, and most are tiny. So the factors are
+// copied.
 struct ComplexLu::Factors {
+  /// A triangular factor without its diagonal, by columns.
+  struct Triangle {
+    std::vector<std::size_t> starts{0};
+    std::vector<int> rows;
+    std::vector<Complex> values;
+
+    void add(Index row, Complex value) {
+      if (value == 0.0) return;
+      rows.push_back(static_cast<int>(row));
+      values.push_back(value);
+    }
+    void end_column() { starts.push_back(rows.size()); }
+
+    void subtract_column(Index column, Complex factor, Complex* x) const {
+      if (factor == 0.0) return;
+      for (std::size_t k = starts[column], end = starts[column + 1]; k < end; ++k)
+        x[rows[k]] -= times(values[k], factor);
+    }
+    [[nodiscard]] Complex column_times(Index column, const Complex* x) const {
+      Complex sum = 0;
+      for (std::size_t k = starts[column], end = starts[column + 1]; k < end; ++k)
+        sum += times(values[k], x[rows[k]]);
+      return sum;
+    }
+  };
+
   Vector row_scales;
   /// Where each equation and each unknown stands in L U.
   Eigen::VectorXi row_places;
@@ -155,7 +151,7 @@ ComplexVector ComplexLu::solve(const ComplexVector& b) const {
   for (Index i = 0; i < size; ++i) x[lu.row_places[i]] = lu.row_scales[i] * b[i];
   for (Index j = 0; j < size; ++j) lu.lower.subtract_column(j, x[j], x.data());
   for (Index j = size; j-- > 0;) {
-    x[j] = plain_product(x[j], lu.inverse_pivots[j]);
+    x[j] = times(x[j], lu.inverse_pivots[j]);
     lu.upper.subtract_column(j, x[j], x.data());
   }
   return x(lu.column_places);
@@ -167,7 +163,7 @@ ComplexVector ComplexLu::solve_transposed(const ComplexVector& b) const {
   ComplexVector x(size);
   for (Index i = 0; i < size; ++i) x[lu.column_places[i]] = b[i];
   for (Index j = 0; j < size; ++j)
-    x[j] = plain_product(x[j] - lu.upper.column_times(j, x.data()), lu.inverse_pivots[j]);
+    x[j] = times(x[j] - lu.upper.column_times(j, x.data()), lu.inverse_pivots[j]);
   for (Index j = size; j-- > 0;) x[j] -= lu.lower.column_times(j, x.data());
   return x(lu.row_places).cwiseProduct(lu.row_scales);
 }
