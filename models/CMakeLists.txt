@@ -1,7 +1,6 @@
 rightmost_add_layer(models
   affine_family.cpp
   balancing.cpp
-  band_order.cpp
   chebyshev.cpp
   closed_loop.cpp
   communicator.cpp

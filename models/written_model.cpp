@@ -89,11 +89,12 @@ class ExpressionNumbers {
 
 Ball WrittenModel::Term::scaled(double entry) const {
   Ball value = as_written(entry).ball();
-  value.radius += matrix_error * std::abs(entry);
+  value.radius += matrix_error * std::abs(entry) + entry_error;
   return (Interval::around(scale_ball) * Interval::around(value)).ball();
 }
 
-WrittenModel::WrittenModel(const Model& model) : kind(model.kind), size(model.size) {
+WrittenModel::WrittenModel(const Model& model, std::span<const double> entry_errors)
+    : kind(model.kind), size(model.size) {
   ExpressionNumbers shape_numbers(shapes, 1);
   ExpressionNumbers delay_numbers(delays, 0);
   for (const detail::Term& term : model.terms) {
@@ -104,7 +105,8 @@ WrittenModel::WrittenModel(const Model& model) : kind(model.kind), size(model.si
       for (std::size_t i = 1; i < factors.size(); ++i) shape = shape * factors[i];
       terms.push_back({scale, range_of(scale, {}).ball(), shape_numbers.of(shape),
                        delay_numbers.of(term.delay), term.derivative, term.matrix,
-                       term.matrix_error});
+                       term.matrix_error,
+                       entry_errors.empty() ? 0 : entry_errors[&term - model.terms.data()]});
     }
   }
 }
@@ -126,6 +128,18 @@ bool WrittenModel::has_identity_mass() const {
 void box_at(std::span<const double> values, ParameterBox& box) {
   box.resize(values.size());
   std::transform(values.begin(), values.end(), box.begin(), as_written);
+}
+
+ParameterBox box_of(const ParameterSet& parameters) {
+  ParameterBox box;
+  box_at(parameters.values_at(parameters.centre()), box);
+  for (const auto& axis : parameters.axes()) {
+    for (std::size_t i = 0; i < axis.columns.size(); ++i) {
+      const auto [least, most] = std::ranges::minmax(axis.columns[i]);
+      box[axis.parameters[i]] = hull(as_written(least), as_written(most));
+    }
+  }
+  return box;
 }
 
 bool Coefficients::evaluate(const WrittenModel& model, const ParameterBox& box) {

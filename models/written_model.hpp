@@ -21,13 +21,16 @@ struct WrittenModel {
     SparseMatrix matrix;
     /// As in detail::Term.
     double matrix_error = 0;
+    /// How far each entry of a block may be off; see decouple().
+    double entry_error = 0;
 
     /// An enclosure of `scale` times an entry of the matrix.
     [[nodiscard]] Ball scaled(double entry) const;
   };
 
   /// From a model that has not been bound or balanced, with its corrections among its terms.
-  explicit WrittenModel(const Model& model);
+  /// `entry_errors` is empty, or has one for each term.
+  explicit WrittenModel(const Model& model, std::span<const double> entry_errors = {});
 
   [[nodiscard]] bool has_identity_mass() const;
 
@@ -43,6 +46,8 @@ struct WrittenModel {
 /// The ranges of all parameters: a cell, or a point up to the rounding of its values.
 using ParameterBox = std::vector<Interval>;
 void box_at(std::span<const double> values, ParameterBox& box);
+/// The smallest that holds all points.
+ParameterBox box_of(const ParameterSet& parameters);
 
 /// Enclosures of the shapes and delays of a model over a box.
 struct Coefficients {

@@ -38,29 +38,32 @@ class MapRun {
       matrix_fingerprint_ = matrix_fingerprint(compiled.problem.model, execution_.ranks);
       study_fingerprint_ = study_fingerprint(compiled.problem, execution_.ranks);
     }
-    execution_.ranks.together([&] {
-      state_ = MapState(compiled.problem.parameters.size());
-      solver_ = std::make_unique<MapSolver>(std::move(compiled.problem), execution_.ranks);
-    });
+    if (options.on_slow_run) watch_pace(compiled.problem.model.size);
+    compiled.problem.options.wants_subspace = options.start || options.keep_subspace;
+    prepare(std::move(compiled.problem));
     state_.summary.warnings = std::move(compiled.notes);
     formulas_ = std::move(compiled.formulas);
-    if (options.keep_subspace && !solver_->has_search_space()) {
+    if (solver_ && options.keep_subspace && !solver_->has_search_space()) {
       throw InputError(
           "", fmt::format("the method {} has no subspace to keep", name_of(solver_->method())));
     }
   }
 
   Map run() {
+    if (!solver_) {
+      fail_unfinished_points(*outline_, false);
+      return Access::make_map(*outline_, formulas_, std::move(state_));
+    }
     if (options_->start) start_from(Access::data(*options_->start));
     if (!options_->checkpoint.empty()) begin_checkpoints();
-    if (options_->on_slow_run) watch_pace();
+
     try {
       execution_.run([&] { solver_->solve(execution_, state_); });
       save_checkpoint();
     } catch (const Cancelled&) {
       save_checkpoint();
       if (!options_->keep_if_cancelled) throw;
-      fail_unfinished_points();
+      fail_unfinished_points(solver_->problem(), solver_->has_search_space());
     }
     return Access::make_map(
         solver_->problem(), formulas_, std::move(state_),
@@ -70,14 +73,33 @@ class MapRun {
  private:
   using Clock = std::chrono::steady_clock;
 
-  void watch_pace() {
-    execution_.progress = [this, report = execution_.progress, start = Clock::now(),
+  /// Leaves `solver_` null if the run is cancelled and its map is still wanted.
+  void prepare(Problem problem) {
+    if (options_->keep_if_cancelled)
+      outline_ = {problem.parameters, problem.model.blank(), problem.target, problem.options};
+    try {
+      execution_.run([&] {
+        run_apart(execution_.ranks, [&] {
+          state_ = MapState(problem.parameters.size());
+          solver_ = std::make_unique<MapSolver>(std::move(problem), execution_.ranks);
+        });
+      });
+      outline_.reset();
+    } catch (const Cancelled&) {
+      if (!outline_) throw;
+      solver_.reset();
+    }
+  }
+
+  void watch_pace(Index states) {
+    execution_.progress = [this, states, report = execution_.progress, start = Clock::now(),
                            watch = SlowRunWatch()](double done) mutable {
       if (report) report(done);
       const std::chrono::duration<double> taken = Clock::now() - start;
       if (const auto forecast = watch.update(taken.count(), done)) {
         options_->on_slow_run(*forecast + ": " +
-                              explain_effort(solver_->problem(), state_.summary.method));
+                              (solver_ ? solver_->explain_effort(state_.summary.method)
+                                       : explain_decomposition(states)));
       }
     };
   }
@@ -125,15 +147,15 @@ class MapRun {
     last_saved_ = Clock::now();
   }
 
-  void fail_unfinished_points() {
-    const bool verify = solver_->problem().options.verify;
+  void fail_unfinished_points(const Problem& problem, bool has_search_space) {
+    const bool verify = problem.options.verify;
     for (Index point = 0; point < std::ssize(state_.points); ++point) {
       PointResult& result = state_.points[point];
       if (!state_.has(point, kAnswered)) result = {};
       if (!verify) result.status = std::max(result.status, Status::converged);
     }
-    summarize(solver_->problem().parameters, state_);
-    const bool unchecked = verify && solver_->has_search_space() && state_.summary.converged > 0;
+    summarize(problem.parameters, state_);
+    const bool unchecked = verify && has_search_space && state_.summary.converged > 0;
     state_.summary.warnings.push_back(fmt::format(
         "the run was cancelled, and its unfinished points are marked failed{}",
         unchecked ? "; the converged ones have not been checked for missed branches" : ""));
@@ -142,6 +164,8 @@ class MapRun {
   const MapOptions* options_;
   Execution execution_;
   std::unique_ptr<MapSolver> solver_;
+  /// The problem without its matrices, until there is a solver.
+  std::optional<Problem> outline_;
   MapState state_;
   FormulaReading formulas_;
   std::uint64_t matrix_fingerprint_ = 0;

@@ -7,7 +7,7 @@ namespace {
 
 /// In seconds: a pace is judged after the first, and its absence after the second.
 constexpr double kPaceKnownAfter = 3;
-constexpr double kPatience = 8;
+constexpr double kPatience = 6;
 /// A run that ends within this many seconds needs no word.
 constexpr double kSoon = 30;
 

@@ -8,13 +8,15 @@ rightmost_add_layer(solvers
   certificate/certificate.cpp
   certificate/closing_in.cpp
   certificate/exclusion.cpp
+  certificate/form_choice.cpp
+  certificate/known_root.cpp
   certificate/point_forms.cpp
   certificate/prepared_model.cpp
+  certificate/prepared_subsystem.cpp
   certificate/root_finder.cpp
   certificate/root_list.cpp
   certificate/subsystem_solver.cpp
   certificate/verdict.cpp
-  dense/band_matrix.cpp
   dense/lapack.cpp
   dense/low_rank.cpp
   design/bfgs.cpp
@@ -27,7 +29,6 @@ rightmost_add_layer(solvers
   exact/exact_expansion.cpp
   exact/exact_number.cpp
   exact/long_summands.cpp
-  forms/band_form.cpp
   forms/count.cpp
   forms/delay_system.cpp
   forms/determinant_plan.cpp
@@ -40,6 +41,29 @@ rightmost_add_layer(solvers
   forms/scalar_form.cpp
   forms/taylor_model.cpp
   forms/uncertain_system.cpp
+  large/ball_matrix.cpp
+  large/blocks/common_blocks.cpp
+  large/blocks/decoupling.cpp
+  large/blocks/pencil_family.cpp
+  large/definiteness.cpp
+  large/eigenbasis.cpp
+  large/large_model.cpp
+  large/like_units.cpp
+  large/modal/algebraic_states.cpp
+  large/modal/channels.cpp
+  large/modal/loop_gain.cpp
+  large/modal/modal_form.cpp
+  large/modal/modal_reduction.cpp
+  large/modal/modal_roots.cpp
+  large/modal/modal_sum.cpp
+  large/modal/plant_modes.cpp
+  large/slow/ritz_refiner.cpp
+  large/slow/slow_form.cpp
+  large/slow/slow_reduction.cpp
+  large/slow/slow_space.cpp
+  large/sparse/sparse_form.cpp
+  large/sparse/sparse_reduction.cpp
+  large/sparse/static_lu.cpp
   linear/amesos2.cpp
   linear/approximate_inverses.cpp
   linear/belos.cpp
@@ -47,7 +71,6 @@ rightmost_add_layer(solvers
   linear/shifted_inverse.cpp
   linear/supernodal/complex_lu.cpp
   map_solver.cpp
-  methods/band_count.cpp
   methods/dense_points.cpp
   methods/effort.cpp
   methods/finding.cpp

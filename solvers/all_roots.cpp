@@ -14,12 +14,13 @@ std::vector<CharacteristicRoot> all_roots(const Problem& problem, Index point, d
     throw InputError("", "the line that roots are to lie right of must be finite");
   const ParameterSet single = problem.parameters.only(point);
   find_undefined_points(problem.model, single);
-  const PreparedModel model({single, problem.model, {}, problem.options});
+  const PreparedModel model({single, problem.model, {}, problem.options}, Purpose::list);
   if (!model.is_countable()) {
-    throw InputError(problem.model.place,
-                     fmt::format("roots can be counted for up to {} coupled states, and this model "
-                                 "has {}; a map gives its rightmost root",
-                                 kLargestCountable, model.largest_subsystem()));
+    throw InputError(
+        problem.model.place,
+        fmt::format("no count of the roots is in reach for these {} coupled states; a map "
+                    "gives the rightmost root",
+                    model.largest_subsystem()));
   }
   const BlasThreads serial(1);
   try {

@@ -3,13 +3,13 @@
 #include <fmt/core.h>
 
 #include <array>
-#include <chrono>
+#include <utility>
 
 #include "models/balancing.hpp"
 #include "models/undefined_points.hpp"
 #include "rightmost/error.hpp"
 #include "solvers/certificate/verdict.hpp"
-#include "solvers/methods/band_count.hpp"
+#include "solvers/methods/effort.hpp"
 #include "solvers/methods/follow.hpp"
 #include "solvers/methods/pointwise.hpp"
 #include "solvers/methods/shared_space_method.hpp"
@@ -19,6 +19,10 @@
 
 namespace rightmost::detail {
 namespace {
+
+double seconds_since(std::chrono::steady_clock::time_point start) {
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
 
 /// Returns the reason, if any point is set aside.
 std::string set_undefined_aside(Problem& problem) {
@@ -43,9 +47,10 @@ std::unique_ptr<PreparedModel> prepare_roots(const Problem& problem) {
   const Target::Kind target = problem.target.kind;
   if (problem.model.own_rows || target == Target::Kind::dominant ||
       target == Target::Kind::nearest ||
-      (problem.model.kind == ModelKind::matrix && problem.model.size > kLargestCountable))
+      (problem.model.kind == ModelKind::matrix && problem.model.size > kLargestReduced))
     return nullptr;
-  return std::make_unique<PreparedModel>(problem);
+  const bool needs_proof = problem.options.method == Method::track || problem.leaves_out_roots();
+  return std::make_unique<PreparedModel>(problem, needs_proof ? Purpose::proof : Purpose::map);
 }
 
 void explain_failures(const Problem& problem, const PreparedModel* roots, MapState& map) {
@@ -71,21 +76,37 @@ void explain_failures(const Problem& problem, const PreparedModel* roots, MapSta
 
 }  // namespace
 
-MapSolver::MapSolver(Problem problem, const Communicator& ranks)
+MapSolver::MapSolver(Problem problem, const Communicator& ranks,
+                     std::chrono::steady_clock::time_point start)
     : roots_(prepare_roots(problem)),
       problem_(bound(std::move(problem), state_logs_, why_undefined_)),
       ranks_(ranks),
-      plan_(make_plan(problem_, roots_.get())) {}
+      plan_(make_plan(problem_, roots_.get())),
+      preparing_seconds_(seconds_since(start)) {}
 
 std::vector<std::string> MapSolver::describe_plan() const { return describe(plan_, roots_.get()); }
+
+std::string MapSolver::explain_effort(std::string_view method) const {
+  // About what a point takes on the modes.
+  constexpr double kSecondsPerPoint = 1e-3;
+  const bool decomposes =
+      roots_ && !roots_->is_dense() && roots_->has_role(Reduction::Role::proposes);
+  return decomposes && method == name_of(Method::track) &&
+                 seconds_to_decompose(roots_->largest_subsystem(), false) >
+                     kSecondsPerPoint * static_cast<double>(problem_.parameters.size())
+             ? explain_decomposition(roots_->largest_subsystem())
+             : detail::explain_effort(problem_, method);
+}
 
 MapSolver::~MapSolver() {
   if (sparse_) destroy_under_trilinos_lock(std::move(sparse_));
 }
 
 const PreparedModel* MapSolver::roots() const {
-  return roots_ && roots_->is_countable() && problem_.model.kind != ModelKind::matrix ? roots_.get()
-                                                                                      : nullptr;
+  return roots_ && roots_->is_countable() &&
+                 (problem_.model.kind != ModelKind::matrix || method() == Method::track)
+             ? roots_.get()
+             : nullptr;
 }
 
 Communicator MapSolver::row_ranks() const {
@@ -113,16 +134,43 @@ void MapSolver::answer_points(const Execution& execution, MapState& map) {
   sparse().solve(execution, map);
 }
 
+void MapSolver::solve_untracked(const Execution& execution, MapState& map) {
+  Index failed = 0;
+  for (Index point = 0; point < std::ssize(map.points); ++point) {
+    if (map.points[point].status != Status::failed || problem_.parameters.is_set_aside(point))
+      continue;
+    map.marks[point] = 0;
+    ++failed;
+  }
+  if (failed == 0) return;
+  map.summary.warnings.push_back(
+      fmt::format("{} points that {} left open were solved one by one", failed, name_of(method())));
+  {
+    const auto lock = lock_trilinos();
+    sparse().solve_one_by_one(execution, map);
+  }
+  track(problem_, *roots_, execution, map);
+}
+
 void MapSolver::solve(const Execution& execution, MapState& map) {
   const auto start = std::chrono::steady_clock::now();
   const BlasThreads blas(execution.thread_count());
   const bool verify = problem_.options.verify;
   map.summary.method = name_of(method());
   if (method() != Method::track) answer_points(execution, map);
-  if (plan_.check == Plan::Check::certificate) {
+  if (plan_.proof == Plan::Proof::certificate ||
+      (plan_.proof == Plan::Proof::certificate_if_affordable &&
+       is_proof_affordable(problem_, *roots_, execution, map))) {
     track(problem_, *roots_, execution, map);
-  } else if (plan_.check == Plan::Check::spot_checks_and_band) {
-    count_on_bands(problem_, *roots_, execution, map);
+    if (plan_.falls_back && !plan_.has_spot_checks) solve_untracked(execution, map);
+    if (has_search_space() &&
+        (problem_.options.wants_subspace || !problem_.parameters.design().empty())) {
+      const auto lock = lock_trilinos();
+      sparse().take_in_repairs(map);
+    }
+  } else if (plan_.proof == Plan::Proof::certificate_if_affordable) {
+    map.summary.warnings.emplace_back(
+        "a proof at every point would take too long; for one, use fewer points, or method: track");
   }
   if (!verify) {
     for (PointResult& point : map.points) point.status = std::max(point.status, Status::converged);
@@ -130,8 +178,7 @@ void MapSolver::solve(const Execution& execution, MapState& map) {
   if (!why_undefined_.empty()) map.summary.warnings.push_back(why_undefined_);
   explain_failures(problem_, roots_.get(), map);
   summarize(problem_.parameters, map);
-  map.summary.seconds =
-      std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  map.summary.seconds = seconds_since(start) + std::exchange(preparing_seconds_, 0);
 }
 
 Index MapSolver::subspace_rows() {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <memory>
 #include <optional>
 #include <span>
@@ -18,7 +19,8 @@ class SharedSpaceMethod;
 class MapSolver {
  public:
   /// Throws InputError if the problem cannot be solved as asked.
-  MapSolver(Problem problem, const Communicator& ranks);
+  MapSolver(Problem problem, const Communicator& ranks)
+      : MapSolver(std::move(problem), ranks, std::chrono::steady_clock::now()) {}
   ~MapSolver();
   MapSolver(const MapSolver&) = delete;
   MapSolver& operator=(const MapSolver&) = delete;
@@ -27,9 +29,11 @@ class MapSolver {
   [[nodiscard]] const Problem& problem() const { return problem_; }
   [[nodiscard]] Method method() const { return plan_.proposer; }
   [[nodiscard]] std::vector<std::string> describe_plan() const;
+  /// Why a map takes long that is now at work with that method, and what would shorten it.
+  [[nodiscard]] std::string explain_effort(std::string_view method) const;
   /// The logarithms of the scaling of the states in problem(); empty if there is none.
   [[nodiscard]] const std::vector<double>& state_logs() const { return state_logs_; }
-  /// Null unless the model is a delay system whose roots can be counted.
+  /// Null unless the roots can be counted, and the model has delays or is solved by `track`.
   [[nodiscard]] const PreparedModel* roots() const;
   /// The ranks that share the rows of long vectors.
   [[nodiscard]] Communicator row_ranks() const;
@@ -53,9 +57,14 @@ class MapSolver {
   void start_from(const Matrix& basis, const std::string& place);
 
  private:
+  MapSolver(Problem problem, const Communicator& ranks,
+            std::chrono::steady_clock::time_point start);
+
   /// The part that works on long vectors; made on first use, under lock_trilinos().
   SharedSpaceMethod& sparse();
   void answer_points(const Execution& execution, MapState& map);
+  /// Gives the points that the certificate leaves failed another proposal, from `pointwise`.
+  void solve_untracked(const Execution& execution, MapState& map);
 
   std::vector<double> state_logs_;
   std::string why_undefined_;
@@ -63,6 +72,8 @@ class MapSolver {
   Problem problem_;
   Communicator ranks_;
   Plan plan_;
+  /// The first map counts the time for the forms and the plan.
+  double preparing_seconds_;
   std::unique_ptr<SharedSpaceMethod> sparse_;
 };
 

@@ -80,6 +80,8 @@ struct SolverOptions {
   bool coarse_to_fine = true;
   Choice tensor_train = Choice::automatic;
   bool verify = true;
+  /// Whether the caller keeps or brings a search space, so that `auto` must take a method with one.
+  bool wants_subspace = false;
   std::optional<int> spot_checks;
   LinearOptions linear;
   /// Whether ranks share the rows of the matrices, besides the points.

@@ -4,6 +4,7 @@ include(GoogleTest)
 add_executable(rightmost_tests
   models/expression_test.cpp
   models/generator_test.cpp
+  models/interval_test.cpp
   models/parameters_test.cpp
   models/sketch_test.cpp
   plugin/bounds_test.cpp
@@ -12,13 +13,14 @@ add_executable(rightmost_tests
   plugin/optimize_test.cpp
   plugin/slow_run_test.cpp
   plugin/storage_test.cpp
-  solvers/band_count_test.cpp
   solvers/cancellation_test.cpp
   solvers/belos_test.cpp
+  solvers/crowded_edges_test.cpp
   solvers/delay_pra_test.cpp
   solvers/follow_test.cpp
   solvers/generator_pra_test.cpp
   solvers/hostile_systems_test.cpp
+  solvers/large_forms_test.cpp
   solvers/matrix_methods_test.cpp
   solvers/model_classes_test.cpp
   solvers/random_systems_test.cpp
@@ -29,6 +31,7 @@ add_executable(rightmost_tests
   solvers/undefined_points_test.cpp
   support/collocation.cpp
   support/helpers.cpp
+  support/hidden_blocks.cpp
   support/platoon.cpp
   yaml/data_files_test.cpp
   yaml/equations_test.cpp
@@ -40,7 +43,7 @@ add_executable(rightmost_tests
 rightmost_compile_folders_together(rightmost_tests)
 target_include_directories(rightmost_tests PRIVATE .)
 target_compile_definitions(rightmost_tests PRIVATE RIGHTMOST_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-target_link_libraries(rightmost_tests PRIVATE rightmost_plugin GTest::gtest_main PkgConfig::matio PkgConfig::hdf5)
+target_link_libraries(rightmost_tests PRIVATE rightmost_plugin GTest::gtest_main GTest::gmock PkgConfig::matio PkgConfig::hdf5)
 # The time of a test is spent in the library, so optimizing the tests only slows the build.
 target_compile_options(rightmost_tests PRIVATE -O0)
 set_source_files_properties(support/collocation.cpp PROPERTIES COMPILE_OPTIONS -O1)

@@ -45,19 +45,21 @@ std::vector<Complex> polynomial_roots(const Factors& polynomial,
   if (!companion.allFinite()) return {};
   const Eigen::ComplexEigenSolver<Eigen::MatrixXcd> solver(companion, false);
   std::vector<Complex> waiting(solver.eigenvalues().begin(), solver.eigenvalues().end());
+  const std::vector<TransferColumn> alone{{polynomial, {}}};
   std::vector<Complex> roots;
   while (!waiting.empty()) {
     const Complex first = waiting[0];
     std::ranges::sort(waiting, {}, [first](Complex other) { return modulus(other - first); });
     Index count = std::ranges::count_if(
         waiting, [first](Complex other) { return are_same_root(other, first, kWidestCluster); });
-    std::optional<Complex> root;
-    for (; count > 0 && !root; --count) {
-      root = zero_near(polynomial, parameters, first, static_cast<int>(count) - 1);
-      if (root && !(hidden_copies({{polynomial, {}}}, parameters, *root) >= count)) root.reset();
+    Complex found = first;
+    for (bool confirmed = false; count > 0 && !confirmed; --count) {
+      const Complex root =
+          zero_near(polynomial, parameters, first, static_cast<int>(count) - 1).value_or(kNaN);
+      confirmed = is_finite(root) && hidden_copies(alone, parameters, root) >= count;
+      if (confirmed) found = root;
     }
     waiting.erase(waiting.begin(), waiting.begin() + count + 1);
-    const Complex found = root.value_or(first);
     roots.push_back(are_same_root(found, std::conj(found)) ? found.real() : found);
   }
   return roots;

@@ -6,6 +6,12 @@
 
 namespace rightmost::detail {
 
+void Chain::join(const Chain& other, double floor) {
+  if (reach <= floor) *this = {std::max(explained, reach)};
+  *this = {std::max(explained, other.explained), std::max(reach, other.reach), width + other.width,
+           discs + other.discs};
+}
+
 bool Abscissa::is_essential() const {
   return std::isfinite(essential) &&
          (!root || root->value.real() <= essential + root->uncertainty + 1e-12 * scale);
@@ -42,8 +48,9 @@ void Abscissa::join(const Abscissa& other) {
   tied = tied || level;
   scale = least_scale;
   bounds = {std::max(bounds.lower, other.bounds.lower), std::max(bounds.upper, other.bounds.upper)};
+
   settled = settled && other.settled;
-  crowded = crowded || other.crowded;
+
   followed = std::max(followed, other.followed);
 }
 

@@ -9,6 +9,19 @@
 
 namespace rightmost::detail {
 
+/// How far the coupling of blocks can move a root: docs/verification.md, (L6). Right of
+/// `explained`, all their roots lie in discs that end at `reach`, and whose diameters add up to
+/// `width`.
+struct Chain {
+  double explained = -kInfinity;
+  double reach = -kInfinity;
+  double width = 0;
+  int discs = 0;
+
+  /// Takes in other blocks, and forgets its own discs if they are all left of `floor`.
+  void join(const Chain& other, double floor);
+};
+
 /// What is known about the right end of a spectrum. By default, that it has no roots.
 struct Abscissa {
   Bounds bounds{-kInfinity, -kInfinity};
@@ -21,12 +34,11 @@ struct Abscissa {
   bool settled = true;
   /// Whether a different root is level with `root`.
   bool tied = false;
-  /// Whether a count on a band has met many roots just behind the leader.
-  bool crowded = false;
   /// The real part of the best root that the starting values led to before any count.
   double followed = -kInfinity;
   /// The subsystem that sets the abscissa.
   std::size_t subsystem = 0;
+  Chain chain = {};
 
   /// Whether the difference equation, and no root, sets the abscissa.
   [[nodiscard]] bool is_essential() const;

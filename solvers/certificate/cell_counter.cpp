@@ -19,6 +19,9 @@ constexpr double kLongestCountMilliseconds = 500;
 
 CharacteristicFunction* CellCounter::load(const ParameterBox& box) {
   if (!coefficients_.evaluate(subsystem_->written(), box)) return nullptr;
+  if (reduced_ && reduced_->load(coefficients_)) return reduced_.get();
+  if (subsystem_->model().size > (reduced_ ? kLargestCheapCount : kLargestCountable))
+    return nullptr;
   if (const DeterminantPlan* plan = subsystem_->cell_plan()) {
     const Expansion& expansion = expander_.expand(*plan, coefficients_);
     if (!expansion.is_usable()) return nullptr;
@@ -74,6 +77,8 @@ std::optional<CellCount> CellCounter::count(const ParameterBox& box,
   for (const Complex guess : guesses) roots_.refine(guess, false);
   // The line must pass this root, as those that turn up right of it may be excluded ones.
   const double lead = roots_.roots().empty() ? kInfinity : roots_.rightmost()->value.real();
+  for (const Complex guess : f->likely_roots(-kInfinity, kMostFollowed + 1))
+    roots_.refine(guess, false);
   Index samples_left =
       std::min(kSamplesForEachPoint * points,
                std::max<Index>(
@@ -100,6 +105,11 @@ std::optional<CellCount> CellCounter::count(const ParameterBox& box,
 
 int CellCounter::parameter_to_split(const ParameterBox& box, std::span<const int> parameters) {
   if (parameters.size() == 1) return parameters[0];
+  const auto& shapes = subsystem_->written().shapes;
+  for (int shape = 1; reduced_ && shape < std::ssize(shapes); ++shape) {
+    const auto found = std::ranges::find_first_of(parameters, shapes[shape].written().parameters());
+    if (found != parameters.end() && subsystem_->reduction()->needs_fixed(shape)) return *found;
+  }
   ParameterBox centre = box;
   for (const int parameter : parameters) centre[parameter] = as_written(box[parameter].ball().mid);
   int worst = parameters[0];

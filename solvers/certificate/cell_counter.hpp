@@ -21,7 +21,9 @@ struct CellCount {
 /// Counts the roots of one subsystem for whole cells: docs/verification.md, (C4).
 class CellCounter {
  public:
-  explicit CellCounter(const PreparedSubsystem& subsystem) : subsystem_(&subsystem) {}
+  explicit CellCounter(const PreparedSubsystem& subsystem) : subsystem_(&subsystem) {
+    if (subsystem.reduction() != nullptr) reduced_ = subsystem.reduction()->make_form();
+  }
 
   /// Looks for a line that no root crosses in the box, with a few roots right of it, or with none
   /// if it is left of `floor`. The effort is in proportion to the points that it would serve.
@@ -41,6 +43,7 @@ class CellCounter {
   BallExpander expander_;
   ScalarForm scalar_;
   MatrixForm matrix_;
+  std::unique_ptr<ReducedForm> reduced_;
   RootSet roots_;
   std::vector<Hint> hints_;
   /// The root that moves furthest of those that the last line had to pass.

@@ -19,21 +19,15 @@ constexpr std::size_t kMostSplitDirections = 8;
 WholeCounts RootFinder::count_whole(const ParameterSet& parameters) {
   WholeCounts whole{std::vector<std::optional<CellCount>>(solvers_.size()),
                     std::vector<std::vector<Complex>>(solvers_.size())};
-  if (parameters.size() < kFewestInCell) return whole;
+  if (parameters.size() < kFewestInCell || model_->has_role(Reduction::Role::confirms_dearly))
+    return whole;
   const std::vector<double> centre = parameters.values_at(parameters.centre());
   try {
     rightmost(centre);
   } catch (const IllPosed&) {
     return whole;
   }
-  ParameterBox box;
-  box_at(centre, box);
-  for (const auto& axis : parameters.axes()) {
-    for (std::size_t i = 0; i < axis.columns.size(); ++i) {
-      const auto [least, most] = std::ranges::minmax(axis.columns[i]);
-      box[axis.parameters[i]] = hull(as_written(least), as_written(most));
-    }
-  }
+  const ParameterBox box = box_of(parameters);
   for (std::size_t index = 0; index < solvers_.size(); ++index) {
     whole.guesses[index] = solvers_[index].guesses();
     // The others have cheaper cells once they know how far right the winner is.
@@ -61,6 +55,7 @@ class RootFinder::CellSweep {
 
   void run() {
     const std::size_t count = finder_->solvers_.size();
+    if (finder_->model_->has_blocks()) find_floors();
     const auto& cells = sweep_->whole.cells;
     const auto counted =
         std::ranges::find_if(cells, [](const auto& cell) { return cell.has_value(); });
@@ -85,11 +80,36 @@ class RootFinder::CellSweep {
     Abscissa abscissa;
     std::vector<ExcludedDisc> discs;
     bool ill_posed = false;
+    double first_floor = -kInfinity;
   };
 
   SubsystemSolver& solver() { return finder_->solvers_[index_]; }
   [[nodiscard]] double coordinate(Index slot, std::size_t direction) const {
     return coordinates_[slot * swept_.size() + direction];
+  }
+
+  [[nodiscard]] double floor_at(const Answer& answer) const {
+    return std::max(answer.first_floor, finder_->floor_under(answer.abscissa));
+  }
+
+  void move_to(Index slot) {
+    for (std::size_t direction = 0; direction < swept_.size(); ++direction)
+      values_[swept_[direction]] = coordinate(slot, direction);
+  }
+
+  void find_floors() {
+    // Ranking all blocks costs as much as some points, and more points lie closer together.
+    constexpr Index kMostRankings = 32;
+    const Index stride = 1 + std::ssize(answers_) / kMostRankings;
+    for (Index slot = 0; slot < std::ssize(answers_); ++slot) {
+      poll_cancellation();
+      move_to(slot);
+      try {
+        answers_[slot].first_floor = finder_->first_floor(values_, slot % stride == 0);
+      } catch (const IllPosed&) {
+        answers_[slot].ill_posed = true;
+      }
+    }
   }
 
   void split(std::span<Index> slots, CellCounter& counter) {
@@ -109,7 +129,7 @@ class RootFinder::CellSweep {
     }
     double floor = answers_.empty() ? -kInfinity : kInfinity;
     for (const Index slot : slots.first(answers_.empty() ? 0 : slots.size()))
-      floor = std::min(floor, answers_[slot].abscissa.value());
+      floor = std::min(floor, floor_at(answers_[slot]));
 
     if (const auto cell = counter.count(box, solver().guesses(), floor, std::ssize(slots)))
       return solve(slots, &*cell);
@@ -130,20 +150,25 @@ class RootFinder::CellSweep {
   }
 
   void solve(std::span<const Index> slots, const CellCount* cell) {
+    const PreparedModel& model = *finder_->model_;
+    const bool is_empty = cell != nullptr && cell->line.roots == 0 &&
+                          model.subsystems()[index_].is_block() && model.excluded().empty() &&
+                          model.added_roots().empty();
     solver().enter(cell);
     for (const Index slot : slots) {
       const Index point = sweep_->points[slot];
-      for (std::size_t direction = 0; direction < swept_.size(); ++direction)
-        values_[swept_[direction]] = coordinate(slot, direction);
+      move_to(slot);
       Answer only;
       Answer& answer = answers_.empty() ? only : answers_[slot];
       poll_cancellation();
       try {
-        if (!answer.ill_posed) {
-          finder_->add_subsystem(index_, {values_, {}, sweep_->guess(point)}, answer.abscissa,
-                                 answer.discs);
-          if (is_last_) finder_->finish(answer.discs, answer.abscissa);
+        if (is_empty && cell->line.real <= floor_at(answer)) {
+          answer.abscissa.chain.join({cell->line.real}, -kInfinity);
+        } else if (!answer.ill_posed) {
+          finder_->add_subsystem(index_, {values_, {}, sweep_->guess(point), answer.first_floor},
+                                 answer.abscissa, answer.discs);
         }
+        if (is_last_ && !answer.ill_posed) finder_->finish(answer.discs, answer.abscissa);
       } catch (const IllPosed&) {
         answer.ill_posed = true;
       }

@@ -119,9 +119,15 @@ const Disc* Certificate::leader() const {
 
 bool Certificate::explains_leader() const {
   const Disc* best = leader();
-  return best != nullptr && std::ranges::any_of(lines_, [&](const CountedLine& line) {
-           return line.real < best->centre.real() && line.roots == weight_right_of(line.real);
-         });
+  return best != nullptr && explained_line() < best->centre.real();
+}
+
+double Certificate::explained_line() const {
+  double line = kInfinity;
+  for (const auto& [real, roots] : lines_) {
+    if (roots == weight_right_of(real)) line = std::min(line, real);
+  }
+  return line;
 }
 
 }  // namespace rightmost::detail

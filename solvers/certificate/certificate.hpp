@@ -33,6 +33,9 @@ class Certificate {
   /// Whether the discs hold all the roots right of some counted line left of the leader.
   [[nodiscard]] bool explains_leader() const;
 
+  /// The leftmost counted line right of which the discs hold all roots, or infinity.
+  [[nodiscard]] double explained_line() const;
+
  private:
   [[nodiscard]] Index weight_right_of(double line) const;
   /// At least as many roots as are excluded right of a line.

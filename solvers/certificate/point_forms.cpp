@@ -37,6 +37,9 @@ void PointForms::load(std::span<const double> parameters) {
   essential_ = -kInfinity;
   has_roots_ = true;
   phases_.clear();
+  reduced_ready_ = finite_ && reduced_form_ && reduced_form_->load(coefficients_);
+  if (reduced_ready_) essential_ = reduced_form_->essential_abscissa();
+  if (reduced_ready_ || !subsystem_->is_dense()) return;
   if (finite_ && subsystem_->prefers_scalar() && subsystem_->plan() != nullptr) {
     const Expansion& expansion = expander_.expand(*subsystem_->plan(), coefficients_);
     if (expansion.is_usable() && !is_doubtfully_neutral(expansion)) {
@@ -63,7 +66,7 @@ std::optional<Index> PointForms::number_of_roots() const {
 }
 
 const Expansion* PointForms::exact() {
-  if (!exact_ && subsystem_->plan() != nullptr) {
+  if (!exact_ && !subsystem_->is_block() && subsystem_->plan() != nullptr) {
     exact_ = exact_expansion(subsystem_->written(), *subsystem_->plan(), parameters_);
     if (exact_->is_usable()) exact_form_.reset(*exact_);
   }
@@ -71,10 +74,11 @@ const Expansion* PointForms::exact() {
 }
 
 CharacteristicFunction* PointForms::get(Form form) {
+  if (form == Form::reduced) return reduced_ready_ ? reduced_form_.get() : nullptr;
   if (form == Form::expanded) return expanded_ != nullptr ? &expanded_form_ : nullptr;
   if (form == Form::exact)
     return exact() != nullptr && exact()->is_usable() ? &exact_form_ : nullptr;
-  if (!finite_) return nullptr;
+  if (!finite_ || !subsystem_->is_dense()) return nullptr;
   if (!std::exchange(matrix_ready_, true))
     matrix_form_.reset(UncertainSystem(subsystem_->written(), coefficients_));
   matrix_form_.suggest_phases(phases_);

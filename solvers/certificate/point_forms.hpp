@@ -14,9 +14,11 @@ namespace rightmost::detail {
 /// first asked for, and the class of the system there.
 class PointForms {
  public:
-  enum class Form { expanded, exact, matrix };
+  enum class Form { expanded, exact, matrix, reduced };
 
-  explicit PointForms(const PreparedSubsystem& subsystem) : subsystem_(&subsystem) {}
+  explicit PointForms(const PreparedSubsystem& subsystem) : subsystem_(&subsystem) {
+    if (subsystem.reduction() != nullptr) reduced_form_ = subsystem.reduction()->make_form();
+  }
 
   /// Throws IllPosed.
   void load(std::span<const double> parameters);
@@ -66,6 +68,8 @@ class PointForms {
   ScalarForm exact_form_;
   bool matrix_ready_ = false;
   MatrixForm matrix_form_;
+  bool reduced_ready_ = false;
+  std::unique_ptr<ReducedForm> reduced_form_;
 };
 
 }  // namespace rightmost::detail

@@ -22,7 +22,7 @@ struct WholeCounts {
 /// last, so an object serves one thread and is fastest on neighbouring points.
 class RootFinder {
  public:
-  explicit RootFinder(const PreparedModel& model, Storage storage = Storage::dense);
+  explicit RootFinder(const PreparedModel& model);
 
   /// Throws IllPosed, also where an excluded value is no root.
   Abscissa rightmost(std::span<const double> parameters, std::optional<Complex> guess = {});
@@ -46,6 +46,11 @@ class RootFinder {
  private:
   class CellSweep;
 
+  /// Roots of further subsystems left of this are of no interest.
+  [[nodiscard]] double floor_under(const Abscissa& abscissa) const;
+  /// A floor from the block that leads if its delays are left out, or else from the one that did so
+  /// at the last call. A stiff block is dear to solve, and cheap to show left of another.
+  double first_floor(std::span<const double> parameters, bool rank_blocks);
   /// Leaves the discs at excluded roots in `discs`.
   void add_subsystem(std::size_t index, SubsystemSolver::Task task, Abscissa& abscissa,
                      std::vector<ExcludedDisc>& discs);
@@ -56,6 +61,7 @@ class RootFinder {
   std::deque<SubsystemSolver> solvers_;
   std::vector<Excluded> excluded_;
   std::size_t last_winner_ = 0;
+  std::size_t likely_block_ = 0;
 };
 
 }  // namespace rightmost::detail

@@ -16,6 +16,8 @@ namespace {
 
 std::array<PointForms::Form, 2> forms_to_list_in(const PreparedSubsystem& subsystem) {
   using enum PointForms::Form;
+  if (subsystem.reduction() != nullptr) return {reduced, matrix};
+  if (subsystem.is_block()) return {expanded, matrix};
   return subsystem.prefers_scalar() ? std::array{exact, matrix} : std::array{matrix, exact};
 }
 
@@ -47,7 +49,9 @@ std::vector<Root> subsystem_roots(const PreparedSubsystem& subsystem, PointForms
   double least_uncertainty = kInfinity;
   bool counted = false;
   for (const PointForms::Form form : forms_to_list_in(subsystem)) {
-    CharacteristicFunction* f = least_uncertainty < kSharpList ? nullptr : forms.get(form);
+    const bool has_enough =
+        least_uncertainty < kSharpList || (best && subsystem.model().size > kLargestDenseFallback);
+    CharacteristicFunction* f = has_enough ? nullptr : forms.get(form);
     if (f == nullptr) continue;
     const Index budget = std::clamp<Index>(std::llround(1500 * f->samples_per_millisecond()),
                                            20'000, 100 * RootList::kMostListed);
@@ -58,7 +62,8 @@ std::vector<Root> subsystem_roots(const PreparedSubsystem& subsystem, PointForms
     RootSearch search;
     search.start(*f, {});
     const auto collocation = [&](double real, double height) {
-      return collocation_guesses(forms.system(), real, height);
+      return form == PointForms::Form::reduced ? std::vector<Complex>()
+                                               : collocation_guesses(forms.system(), real, height);
     };
     if (!search.find_all(count->real, count->roots, {.max_samples = 10 * budget}, collocation))
       continue;

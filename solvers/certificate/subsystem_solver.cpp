@@ -14,6 +14,8 @@ namespace {
 constexpr double kSharpBounds = 2e-9;
 /// The same for a neutral system, whose count must keep away from its chains of roots.
 constexpr double kSharpStrip = 0.01;
+/// A line beside the leader of a reduced form keeps this far from it, which is still tight.
+constexpr double kReducedTolerance = 4e-7;
 /// Each form gets a short try first: where one struggles, another rarely does.
 constexpr double kShortMilliseconds = 10;
 constexpr double kLongMilliseconds = 1500;
@@ -26,19 +28,42 @@ Index sample_budget(const CharacteristicFunction& f, double milliseconds) {
   return std::max<Index>(std::llround(rate * milliseconds), kFewestSamples);
 }
 
-bool is_sharp(const Abscissa& answer, double floor) {
+/// Whether it is this block that has the root, given that the model has it.
+bool has_root_near(CharacteristicFunction& f, Complex value, double slack) {
+  return std::ranges::any_of(std::array{1, 2}, [&](int multiplicity) {
+    const std::optional<Disc> disc = f.enclose(value, multiplicity);
+    return disc && modulus(disc->centre - value) + disc->radius <=
+                       (disc->multiplicity == 1 ? 1 : 100) * slack;
+  });
+}
+
+bool is_tight(const Abscissa& answer) {
+  return answer.root && are_tight(answer.bounds, modulus(answer.root->value), answer.scale, 0);
+}
+
+bool is_decided(const Abscissa& answer) {
+  return answer.bounds.upper < 0 || answer.bounds.lower > 0;
+}
+
+}  // namespace
+
+bool SubsystemSolver::is_sharp(const Abscissa& answer, double floor) const {
   const double size = answer.root ? modulus(answer.root->value) : 0;
   const double width = answer.bounds.upper - std::max(answer.bounds.lower, floor);
-  const bool decided = answer.bounds.upper < 0 || std::max(answer.bounds.lower, floor) > 0;
+  const bool decided = is_decided(answer) || floor > 0;
   if (std::isfinite(answer.essential) && decided &&
       answer.bounds.upper <= answer.essential + kSharpStrip * answer.scale) {
     return width <= kSharpStrip * answer.scale;
   }
+  if (subsystem_->reduction() != nullptr || subsystem_->is_block()) {
+    return answer.bounds.upper <= floor ||
+           (answer.root && are_tight({decided ? answer.bounds.upper - width : answer.bounds.lower,
+                                      answer.bounds.upper},
+                                     size, answer.scale, 0));
+  }
   return (answer.root || answer.bounds.upper <= floor) &&
          width <= (decided ? kSharpBounds : kSharpBounds / 4) * (size + 0.1 * answer.scale);
 }
-
-}  // namespace
 
 void SubsystemSolver::enter(const CellCount* cell) {
   cell_ = cell;
@@ -47,38 +72,29 @@ void SubsystemSolver::enter(const CellCount* cell) {
   for (const Root& root : cell->roots) followed_.push_back({root.value, root.multiplicity, 0});
 }
 
-Abscissa SubsystemSolver::rightmost_on_band(const Task& task) {
-  constexpr Index kMostSamples = 60'000;
-  TermValues values;
-  values.evaluate(subsystem_->model(), task.parameters);
-  band_.reset(subsystem_->model(), *subsystem_->band(), values);
-  if (task.guess) guesses_.insert(guesses_.begin(), *task.guess);
-  search_.start(band_, guesses_);
-  const SearchLimits limits{.floor = task.floor, .max_samples = kMostSamples, .skip_crowds = true};
-  Abscissa answer{.bounds = {}, .root = std::nullopt, .scale = band_.scale()};
-  answer.settled = search_.find_rightmost(limits, nullptr) == SearchOutcome::complete;
-  if (const Root* best = search_.found().rightmost()) answer.root = *best;
-  answer.crowded = search_.has_met_crowd();
-  search_.leading_roots(guesses_);
-  guesses_.resize(std::min<std::size_t>(guesses_.size(), 2));
-  return answer;
-}
-
-void SubsystemSolver::confirm_excluded(std::span<const Excluded> roots) {
-  // Data that were printed with 13 digits leave this much of a structural root.
-  constexpr double kBackwardError = 1e-12;
-  // That moves a double root by its square root.
+void SubsystemSolver::confirm_excluded(const Task& task) {
+  // The backward error moves a double root by its square root.
   constexpr double kSlack = 1e-6;
+  const bool is_block = subsystem_->is_block();
   excluded_.clear();
-  for (const Excluded& root : roots) {
+  for (const Excluded& root : task.excluded) {
     if (!root.is_claimed) {
       excluded_.push_back(root);
-    } else if (CharacteristicFunction* f = forms_.get(Form::matrix)) {
-      const Probe probe = f->probe(root.value);
-      const double size = modulus(root.value) + f->scale();
-      if (!(probe.residual > kBackwardError) || modulus(probe.step) <= 16 * kEpsilon * size)
-        excluded_.push_back({root.value, kSlack * size});
+      continue;
     }
+    CharacteristicFunction* reduced = forms_.get(is_block ? first_dense_form() : Form::reduced);
+    CharacteristicFunction* f = reduced != nullptr ? reduced : forms_.get(Form::matrix);
+    if (f == nullptr) continue;
+    const double size = modulus(root.value) + scale_of(*f);
+    bool is_root = false;
+    if (reduced == nullptr) {
+      const Probe probe = f->probe(root.value);
+      is_root = !(probe.residual > kBackwardErrorOfKnownRoot) ||
+                modulus(probe.step) <= 16 * kEpsilon * size;
+    } else if (!is_block || has_root_near(*f, root.value, kSlack * size)) {
+      is_root = known_root_.is_root(subsystem_->whole(), task.parameters, root.value, size);
+    }
+    if (is_root) excluded_.push_back({root.value, kSlack * size});
   }
 }
 
@@ -96,10 +112,12 @@ bool SubsystemSolver::has_only_excluded_roots(CharacteristicFunction& f) {
   return weight == *degree;
 }
 
-SubsystemSolver::Form SubsystemSolver::first_form() {
+SubsystemSolver::Form SubsystemSolver::first_dense_form() {
   // Beyond this exponent, what rounding leaves of a cancelled term would bring roots of its own.
   constexpr double kHarmlessGrowth = 5;
   if (!subsystem_->prefers_scalar()) return Form::matrix;
+  if (subsystem_->is_block())
+    return forms_.get(Form::expanded) != nullptr ? Form::expanded : Form::matrix;
   if (forms_.get(Form::expanded) == nullptr) return Form::exact;
   if (!forms_.has_cancellation()) return Form::expanded;
   const bool harmless =
@@ -108,14 +126,34 @@ SubsystemSolver::Form SubsystemSolver::first_form() {
   return harmless || cell_ != nullptr ? Form::expanded : Form::exact;
 }
 
+Chain SubsystemSolver::chain_right_of(double floor) {
+  // A bound that leaves out no disc explains all that is right of it.
+  const double upper = excluded_discs_.empty() ? certificate_.bounds().upper : kInfinity;
+  Chain chain{std::max(floor, std::min(certificate_.explained_line(), upper))};
+  for (const Disc& disc : certificate_.discs()) {
+    const Bounds extent = extent_of(disc);
+    if (extent.upper > chain.explained)
+      chain.join({-kInfinity, extent.upper, extent.upper - extent.lower, 1}, -kInfinity);
+  }
+  return chain;
+}
+
+bool SubsystemSolver::is_served_by_reduction(std::span<const double> parameters) {
+  forms_.load(parameters);
+  if (forms_.get(Form::reduced) == nullptr) return false;
+  certificate_.start({});
+  Abscissa answer{.bounds = {}, .root = std::nullopt, .settled = false};
+  return search_reduced(-kInfinity, answer) == nullptr;
+}
+
 Abscissa SubsystemSolver::rightmost(const Task& task) {
   excluded_discs_.clear();
-  if (banded_) return rightmost_on_band(task);
+
   forms_.load(task.parameters);
   if (!forms_.has_roots()) return {};
-  confirm_excluded(task.excluded);
+  confirm_excluded(task);
   certificate_.start(excluded_);
-  const Form first = first_form();
+  const Form first = forms_.get(Form::reduced) != nullptr ? Form::reduced : first_dense_form();
   if (cell_ != nullptr) {
     certificate_.add(cell_->line);
     if (CharacteristicFunction* f = forms_.get(first)) {
@@ -153,7 +191,7 @@ std::optional<Abscissa> SubsystemSolver::follow(CharacteristicFunction& f, doubl
     if (const auto disc = f.enclose(root.value, 1)) certificate_.add(*disc);
   }
 
-  Abscissa answer{.root = std::nullopt, .essential = forms_.essential(), .scale = f.scale()};
+  Abscissa answer{.root = std::nullopt, .essential = forms_.essential(), .scale = scale_of(f)};
   conclude(answer);
   if (!is_sharp(answer, floor) || answer.is_essential()) return std::nullopt;
   answer.followed = answer.value();
@@ -165,14 +203,34 @@ std::optional<Abscissa> SubsystemSolver::follow(CharacteristicFunction& f, doubl
   return answer;
 }
 
-Abscissa SubsystemSolver::search(Form first, double floor) {
+CharacteristicFunction* SubsystemSolver::search_reduced(double floor, Abscissa& answer) {
+  CharacteristicFunction& f = *forms_.get(Form::reduced);
+  search_in(f, floor, kLongMilliseconds, answer);
+  if (is_sharp(answer, floor)) return nullptr;
+  // Roots behind the leader may have no discs. A line between needs none.
+  const Disc* leader = certificate_.leader();
+  if (leader == nullptr || subsystem_->has_role(Reduction::Role::confirms_dearly)) return &f;
+  const double lead = leader->centre.real();
+  double next = lead - f.scale() / 2;
+  for (const Root& root : search_.found().roots()) {
+    if (&root != search_.found().rightmost() && !search_.found().is_excluded(root))
+      next = std::max(next, root.value.real());
+  }
+  std::vector<Hint> hints;
+  if (const auto roots =
+          count_right_of(f, (lead + next) / 2, sample_budget(f, kShortMilliseconds), hints)) {
+    certificate_.add(CountedLine{(lead + next) / 2, *roots});
+    conclude(answer);
+  }
+  if (!is_sharp(answer, floor)) return &f;
+  answer.settled = true;
+  return nullptr;
+}
+
+CharacteristicFunction* SubsystemSolver::search_dense(double floor, Abscissa& answer) {
+  const Form first = first_dense_form();
   const std::array<Form, 3> order{first, first == Form::exact ? Form::matrix : Form::exact,
                                   first == Form::expanded ? Form::matrix : first};
-  Abscissa answer{
-      .bounds = {}, .root = std::nullopt, .essential = forms_.essential(), .settled = false};
-  const auto is_tight = [&] {
-    return answer.root && are_tight(answer.bounds, modulus(answer.root->value), answer.scale, 0);
-  };
   std::array<bool, 3> finished{};
   CharacteristicFunction* best = nullptr;
   for (const double milliseconds : {kShortMilliseconds, kLongMilliseconds}) {
@@ -181,38 +239,66 @@ Abscissa SubsystemSolver::search(Form first, double floor) {
       // one.
       const bool dear = form == Form::matrix ? first != form : !subsystem_->prefers_scalar();
       bool& done = finished[static_cast<std::size_t>(form)];
-      CharacteristicFunction* f = done || (dear && is_tight()) ? nullptr : forms_.get(form);
+      CharacteristicFunction* f = done || (dear && is_tight(answer)) ? nullptr : forms_.get(form);
       if (f == nullptr) continue;
       if (has_only_excluded_roots(*f)) {
         guesses_.clear();
-        return {};
+        answer = {};
+        return nullptr;
       }
       const bool was_settled = answer.settled;
       done = search_in(*f, floor, milliseconds, answer) || was_settled;
-      if (is_sharp(answer, floor)) return answer;
+      if (is_sharp(answer, floor)) return nullptr;
       if (best == nullptr || form == Form::exact || answer.settled != was_settled) best = f;
     }
     if (answer.settled) break;
   }
+  return best;
+}
 
-  const bool decided = answer.bounds.upper < 0 || answer.bounds.lower > 0;
+Abscissa SubsystemSolver::search(Form first, double floor) {
+  Abscissa answer{
+      .bounds = {}, .root = std::nullopt, .essential = forms_.essential(), .settled = false};
+  CharacteristicFunction* best =
+      first == Form::reduced ? search_reduced(floor, answer) : search_dense(floor, answer);
+  if (best != nullptr && first == Form::reduced &&
+      (subsystem_->model().size <= kLargestDenseFallback ||
+       (subsystem_->is_dense() && !answer.settled &&
+        !subsystem_->has_role(Reduction::Role::confirms_dearly))))
+    best = search_dense(floor, answer);
+
   const bool in_strip = answer.bounds.upper <= answer.essential + answer.scale && answer.settled;
-  if (best == nullptr || is_tight() || (decided && (certificate_.explains_leader() || in_strip)))
+  if (best == nullptr || is_tight(answer) ||
+      (is_decided(answer) && (certificate_.explains_leader() || in_strip)))
     return answer;
   double lead = std::max(answer.value(), answer.bounds.lower);
   if (!std::isfinite(lead)) lead = std::min(answer.bounds.upper, 0.0) - answer.scale;
-  close_in(*best, lead, floor, sample_budget(*best, 10 * kShortMilliseconds), certificate_);
+  const bool is_reduced = best == forms_.get(Form::reduced);
+  close_in(*best, lead, floor,
+           is_reduced && !is_decided(answer)
+               ? std::min(sample_budget(*best, kLongMilliseconds), subsystem_->most_samples())
+               : sample_budget(*best, 10 * kShortMilliseconds),
+           certificate_);
   answer.bounds = certificate_.bounds();
   return answer;
 }
 
 bool SubsystemSolver::search_in(CharacteristicFunction& f, double floor, double milliseconds,
                                 Abscissa& answer) {
-  const SearchLimits limits{
+  SearchLimits limits{
       .floor = floor, .essential = answer.essential, .max_samples = sample_budget(f, milliseconds)};
-  const auto collocation = [this](double line, double height) {
-    return collocation_guesses(forms_.system(), line, height);
-  };
+  RootSearch::Collocation collocation;
+  if (&f == forms_.get(Form::reduced)) {
+    limits.skip_crowds = subsystem_->has_role(Reduction::Role::confirms_dearly);
+    limits.tolerance = kReducedTolerance;
+    limits.max_samples = limits.skip_crowds
+                             ? subsystem_->most_samples()
+                             : std::min(limits.max_samples, subsystem_->most_samples());
+  } else {
+    collocation = [this](double line, double height) {
+      return collocation_guesses(forms_.system(), line, height);
+    };
+  }
   search_.start(f, guesses_, excluded_);
   if (const Root* root = search_.found().rightmost();
       root != nullptr && std::isinf(answer.followed))
@@ -234,7 +320,7 @@ bool SubsystemSolver::search_in(CharacteristicFunction& f, double floor, double 
 
   const Bounds before = answer.bounds;
   Abscissa found = answer;
-  found.scale = std::min(answer.scale, f.scale());
+  found.scale = std::min(answer.scale, scale_of(f));
   found.root.reset();
   if (const Root* root = search_.found().rightmost()) found.root = *root;
   enclose_found(f);
@@ -243,10 +329,14 @@ bool SubsystemSolver::search_in(CharacteristicFunction& f, double floor, double 
   const double blur = found.root ? std::max(1e-6 * (modulus(found.root->value) + f.scale()),
                                             8 * found.root->uncertainty)
                                  : 0;
-  found.settled =
-      outcome == SearchOutcome::complete_but_for_strip ||
-      (outcome == SearchOutcome::complete &&
-       search_.clear_line() <= std::max(found.value(), floor) + blur + 1e-9 * std::abs(floor));
+  // A root of the slow modes is not one of the model until it has a narrow disc.
+  const bool coarse =
+      &f == forms_.get(Form::reduced) && subsystem_->has_role(Reduction::Role::confirms);
+  found.settled = coarse ? is_sharp(found, floor)
+                         : outcome == SearchOutcome::complete_but_for_strip ||
+                               (outcome == SearchOutcome::complete &&
+                                search_.clear_line() <=
+                                    std::max(found.value(), floor) + blur + 1e-9 * std::abs(floor));
   const bool sharper = found.bounds.upper - found.bounds.lower < before.upper - before.lower;
   if (found.settled == answer.settled ? sharper || !answer.root : found.settled) {
     answer = found;
@@ -276,9 +366,9 @@ void SubsystemSolver::enclose_found(CharacteristicFunction& f) {
 void SubsystemSolver::conclude(Abscissa& answer) {
   answer.bounds = certificate_.bounds();
   const Disc* leader = certificate_.leader();
-  if (leader != nullptr &&
-      (!answer.root || leader->centre.real() + leader->radius + answer.root->uncertainty >=
-                           answer.root->value.real())) {
+  if (leader != nullptr && (!answer.root || answer.root->value.real() > answer.bounds.upper ||
+                            leader->centre.real() + leader->radius + answer.root->uncertainty >=
+                                answer.root->value.real())) {
     answer.root = root_in(*leader);
   }
   answer.tied = false;

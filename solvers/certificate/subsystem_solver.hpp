@@ -7,14 +7,12 @@
 #include "solvers/certificate/abscissa.hpp"
 #include "solvers/certificate/cell_counter.hpp"
 #include "solvers/certificate/certificate.hpp"
+#include "solvers/certificate/known_root.hpp"
 #include "solvers/certificate/point_forms.hpp"
-#include "solvers/forms/band_form.hpp"
+
 #include "solvers/roots/root_search.hpp"
 
 namespace rightmost::detail {
-
-/// Whether the rightmost root of a subsystem that has a band is sought on that band.
-enum class Storage { dense, banded };
 
 /// Proposes and certifies the rightmost root of one subsystem, point after point.
 ///
@@ -23,10 +21,8 @@ enum class Storage { dense, banded };
 /// itself, in one form of the characteristic function after another until the bounds are sharp.
 class SubsystemSolver {
  public:
-  SubsystemSolver(const PreparedSubsystem& subsystem, Storage storage)
-      : subsystem_(&subsystem),
-        banded_(storage == Storage::banded && subsystem.band()),
-        forms_(subsystem) {}
+  explicit SubsystemSolver(const PreparedSubsystem& subsystem)
+      : subsystem_(&subsystem), forms_(subsystem) {}
 
   struct Task {
     std::span<const double> parameters;
@@ -39,6 +35,10 @@ class SubsystemSolver {
   };
   /// Leaves out the excluded roots. Throws IllPosed.
   Abscissa rightmost(const Task& task);
+  /// For a block, as of the last call.
+  Chain chain_right_of(double floor);
+  /// Whether the reduced form alone gives tight bounds at a point.
+  bool is_served_by_reduction(std::span<const double> parameters);
   /// The discs at the excluded roots, as of the last call.
   [[nodiscard]] const std::vector<Disc>& excluded_discs() const { return excluded_discs_; }
 
@@ -56,13 +56,19 @@ class SubsystemSolver {
     Complex drift;
   };
 
-  Abscissa rightmost_on_band(const Task& task);
-  void confirm_excluded(std::span<const Excluded> roots);
+  void confirm_excluded(const Task& task);
   /// Whether there are finitely many roots, and all are excluded.
   bool has_only_excluded_roots(CharacteristicFunction& f);
-  [[nodiscard]] Form first_form();
+  [[nodiscard]] Form first_dense_form();
   std::optional<Abscissa> follow(CharacteristicFunction& f, double floor);
+  [[nodiscard]] double scale_of(const CharacteristicFunction& f) const {
+    return subsystem_->is_block() ? subsystem_->block_rate() : f.scale();
+  }
+  [[nodiscard]] bool is_sharp(const Abscissa& answer, double floor) const;
   Abscissa search(Form first, double floor);
+  /// These return the form in which to close in, or null if nothing is left to do.
+  CharacteristicFunction* search_reduced(double floor, Abscissa& answer);
+  CharacteristicFunction* search_dense(double floor, Abscissa& answer);
   /// Searches in one form, and says whether the search came to an end.
   bool search_in(CharacteristicFunction& f, double floor, double milliseconds, Abscissa& answer);
   void enclose_found(CharacteristicFunction& f);
@@ -70,11 +76,12 @@ class SubsystemSolver {
   void conclude(Abscissa& answer);
 
   const PreparedSubsystem* subsystem_;
-  bool banded_;
+
   PointForms forms_;
-  BandForm band_;
+
   RootSearch search_;
   Certificate certificate_;
+  KnownRootTest known_root_;
   const CellCount* cell_ = nullptr;
   std::vector<Followed> followed_;
   std::vector<Complex> guesses_;

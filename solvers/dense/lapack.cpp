@@ -184,6 +184,21 @@ ComplexVector eigenvalues(Matrix a, Matrix b) {
   });
 }
 
+Eigensystem eigensystem(Matrix a) {
+  const int n = narrow(a.rows());
+  const Vector scales = balancing_scales(a);
+  a = scales.cwiseInverse().asDiagonal() * a * scales.asDiagonal();
+  Vector real(n);
+  Vector imaginary(n);
+  Matrix vectors(n, n);
+  if (!a.allFinite() ||
+      !succeeds(LAPACKE_dgeev(kLayout, 'N', 'V', n, a.data(), n, real.data(), imaginary.data(),
+                              nullptr, 1, vectors.data(), n))) {
+    return {};
+  }
+  return {real + Complex(0, 1) * imaginary, scales.asDiagonal() * vectors};
+}
+
 ComplexMatrix schur_vectors(ComplexMatrix a) {
   const int n = narrow(a.rows());
   ComplexMatrix vectors(n, n);

@@ -13,6 +13,15 @@ ComplexVector eigenvalues(ComplexMatrix a);
 /// The finite s for which a - s b is singular.
 ComplexVector eigenvalues(Matrix a, Matrix b);
 
+/// A complex pair takes two columns, the real and the imaginary part of the vector of the first
+/// value, which is the one above the axis.
+struct Eigensystem {
+  ComplexVector values;
+  Matrix vectors;
+};
+/// Empty if LAPACK fails. It cannot be cancelled.
+Eigensystem eigensystem(Matrix a);
+
 /// A unitary Q for which Q^H a Q is upper triangular; the identity if LAPACK fails.
 ComplexMatrix schur_vectors(ComplexMatrix a);
 

@@ -19,10 +19,12 @@ DesignEvaluator::~DesignEvaluator() {
 
 bool DesignEvaluator::is_small() const {
   const Model& model = solver_.problem().model;
+  if (solver_.method() == Method::track) return true;
   if (model.kind == ModelKind::matrix)
     return model.size <= kLargestDense && solver_.method() == Method::pointwise;
-  return solver_.roots() != nullptr &&
-         (solver_.method() != Method::delay_pra || solver_.roots()->is_cheap_to_count());
+  return solver_.roots() != nullptr && solver_.roots()->is_dense() &&
+         (solver_.method() != Method::delay_pra ||
+          solver_.roots()->largest_subsystem() <= kLargestCheapCount);
 }
 
 SparseSensitivity& DesignEvaluator::sparse() {
@@ -143,7 +145,9 @@ NullVectors DesignEvaluator::eigenvectors(std::span<const double> design, Index 
   }
   const std::vector<double> values = problem.parameters.values_at(point);
   NullVectors vectors;
-  if (problem.model.size > kLargestCountable) {
+  if (problem.model.size > kLargestCountable && solver_.method() == Method::track) {
+    vectors = sparse_null_vectors(problem.model, values, value);
+  } else if (problem.model.size > kLargestCountable) {
     const auto lock = lock_trilinos();
     run_on_rows(execution.ranks, solver_.row_ranks(),
                 [&] { vectors = sparse().eigenvectors(values, value); });

@@ -69,6 +69,22 @@ class SmallSystem {
   DelaySystem system_;
 };
 
+/// For a model of any size, by inverse iteration on its sparse matrices.
+Vector gradient_of_simple_root(const Model& model, const ParameterSet& parameters,
+                               std::span<const double> values, Complex root) {
+  // Up to this size a dense factorization is faster.
+  constexpr int kLargestDenseGradient = 60;
+  if (model.size <= kLargestDenseGradient)
+    return SmallSystem(model, parameters, values).simple_gradient(root);
+  const auto [right, left] = sparse_null_vectors(model, values, root);
+  ComplexVector moments = ComplexVector::Zero(std::ssize(model.terms));
+  for (Index i = 0; i < moments.size(); ++i) {
+    for (const auto& [row, column, value] : model.terms[i].matrix.entries)
+      moments[i] += value * left[row] * right[column];
+  }
+  return WeightDerivatives(model.terms, moments, parameters, values, root).gradient();
+}
+
 /// The strong abscissa is found to rounding error, so a difference of fourth order has ten digits.
 Vector essential_gradient(const ParameterSet& parameters, const PreparedModel& roots,
                           std::span<const double> values) {
@@ -102,10 +118,12 @@ Sensitivity root_sensitivity(const Problem& problem, const PreparedModel& roots,
   }
   const Root& root = *answer.root;
   const PreparedSubsystem& subsystem = roots.subsystems()[answer.subsystem];
-  const SmallSystem small(subsystem.model(), problem.parameters, values);
-  if (root.multiplicity == 1) {
-    return finite({small.simple_gradient(root.value), !answer.tied && subsystem.copies() == 1});
+  if (root.multiplicity == 1 || !subsystem.is_dense()) {
+    return finite(
+        {gradient_of_simple_root(subsystem.model(), problem.parameters, values, root.value),
+         root.multiplicity == 1 && !answer.tied && subsystem.copies() == 1});
   }
+  const SmallSystem small(subsystem.model(), problem.parameters, values);
   // On the contour the determinant must stand this far above zero, or rounding would hide it.
   constexpr double kClearOfRounding = 1e-12;
   const double radius =
@@ -116,8 +134,7 @@ Sensitivity root_sensitivity(const Problem& problem, const PreparedModel& roots,
 
 Sensitivity simple_sensitivity(const Problem& problem, std::span<const double> values,
                                Complex root) {
-  return finite(
-      {SmallSystem(problem.model, problem.parameters, values).simple_gradient(root), true});
+  return finite({gradient_of_simple_root(problem.model, problem.parameters, values, root), true});
 }
 
 Sensitivity dense_sensitivity(const Problem& problem, std::span<const double> values,

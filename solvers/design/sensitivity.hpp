@@ -48,7 +48,7 @@ struct WeightDerivatives {
 Sensitivity root_sensitivity(const Problem& problem, const PreparedModel& roots, RootFinder& finder,
                              std::span<const double> values, Complex value);
 
-/// For a root of a small model that is known to be simple.
+/// For a root that is known to be simple.
 Sensitivity simple_sensitivity(const Problem& problem, std::span<const double> values,
                                Complex root);
 

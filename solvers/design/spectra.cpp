@@ -16,8 +16,10 @@ Spectrum spectrum_at(const MapSolver& solver, Index point, const PointResult& an
   if (answer.status == Status::failed || !std::isfinite(answer.real + answer.imag)) return {};
   Spectrum roots{{answer.real, answer.imag, 1, answer.residual}};
   const Problem& problem = solver.problem();
-  const bool cheap = solver.roots() != nullptr ? solver.roots()->is_cheap_to_count()
-                                               : problem.model.size <= kLargestCheapCount;
+  const bool cheap = solver.roots() != nullptr
+                         ? !solver.roots()->has_blocks() &&
+                               solver.roots()->largest_subsystem() <= kLargestCheapCount
+                         : problem.model.size <= kLargestCheapCount;
   if (!cheap || problem.target.kind != Target::Kind::rightmost) return roots;
   try {
     for (int step = 1; step <= kMostSteps && roots.size() < kEnough; ++step) {

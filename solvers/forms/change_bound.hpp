@@ -40,7 +40,8 @@ struct ChangeBound {
       norm += term.norm * change;
       trace += term.trace * change;
     }
-    return norm + spare < kLargestNorm && block_spread + spread * norm / (1 - norm) < 0.99 &&
+    const double whole = norm + spare;
+    return whole < kLargestNorm && block_spread + spread * whole / (1 - whole) < 0.99 &&
            trace - std::log1p(-norm) - norm < kUnderRightAngle;
   }
 

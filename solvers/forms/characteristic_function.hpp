@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "models/scalar.hpp"
+#include "models/interval.hpp"
 
 namespace rightmost::detail {
 
@@ -34,6 +34,9 @@ struct LineSample {
 struct LineTop {
   double height = 0;
   double angle = 0;
+  /// If f is the determinant over a polynomial: its poles right of the line. Those, and roots close
+  /// to them, may lie above the height.
+  Index poles = 0;
 };
 
 /// A disc that is proven to hold at least `multiplicity` roots.
@@ -67,6 +70,9 @@ class CharacteristicFunction {
   virtual Probe probe(Complex s) = 0;
   /// Estimates of all roots close to s at once, rightmost first, if this form has a way to them.
   virtual std::vector<Complex> roots_near(Complex /*s*/) { return {}; }
+  /// Starting values for up to `most` roots right of a line, rightmost first, if this form has some
+  /// that cost less than a count.
+  virtual std::vector<Complex> likely_roots(double /*line*/, Index /*most*/) { return {}; }
   /// To first order, how far from a root of f the members have theirs.
   virtual double movement(Complex /*root*/) { return kInfinity; }
 
@@ -92,6 +98,13 @@ inline constexpr double kTrustedNoise = 0.02;
 /// At least exp(x), and cheap for the small x that radii give.
 inline double exp_above(double x) {
   return x < 0.01 ? 1 + 1.01 * x + kEpsilon : 1.001 * std::exp(x);
+}
+
+/// At least the modulus of exp(-s delay) for every such delay, on or right of a line.
+inline double exponential_bound(Ball delay, double real) {
+  if (delay.is_zero()) return 1;
+  const double slack = std::abs(real) * (delay.radius + 2 * kEpsilon * delay.mid);
+  return (std::exp(-real * delay.mid) + kUnderflow) * exp_above(slack + 8 * kEpsilon);
 }
 
 }  // namespace rightmost::detail

@@ -61,7 +61,7 @@ std::optional<Index> count_right_of(CharacteristicFunction& f, double line, Inde
   }
 
   angle = nearest_branch(top->angle, angle + here.rate * (top->height - height));
-  const double roots = (top->angle - (angle - start)) / kHalfTurn;
+  const double roots = (top->angle - (angle - start)) / kHalfTurn + static_cast<double>(top->poles);
   if (!(std::abs(roots - std::round(roots)) < 0.01) || roots < -0.5) return std::nullopt;
   return std::llround(roots);
 }

@@ -34,74 +34,67 @@ NullBasis dominant_columns(ComplexMatrix inverse, int count) {
   return basis;
 }
 
-/// Bounds, entry by entry and for all members, in a disc around s.
-struct DiscBounds {
-  DiscBounds(const UncertainSystem& system, Complex s, double radius) {
-    const Index n = system.size();
-    value_error = slope_error = slope = curvature = Matrix::Zero(n, n);
-    const double outer = modulus(s) + radius;
-    // Forming T and T', and multiplying them by the null vectors and by an inverse.
-    const double level = product_error(std::ssize(system.errors)) + 2 * product_error(n);
-    for (std::size_t k = 0; k < system.errors.size(); ++k) {
-      const auto& [delay, state, rate] = system.centre.taps[k];
-      const auto& error = system.errors[k];
-      const double longest = delay + error.delay;
-      const double weight = system.weight_bound(k, s.real() - radius);
-      const double share = level + outer * (error.delay + 2 * kEpsilon * delay);
-      Matrix doubt = weight * (error.state + share * state.cwiseAbs());
-      Matrix size = weight * (error.state + state.cwiseAbs());
-      if (rate.size() > 0) {
-        const Matrix rate_doubt = weight * (error.rate + share * rate.cwiseAbs());
-        const Matrix rate_size = weight * (error.rate + rate.cwiseAbs());
-        doubt += outer * rate_doubt;
-        size += outer * rate_size;
-        slope_error += rate_doubt;
-        slope += rate_size;
-        curvature += 2 * longest * rate_size;
-      }
-      value_error += doubt;
-      slope_error += longest * doubt + error.delay * size;
-      slope += longest * size;
-      curvature += longest * longest * size;
+DiscBounds disc_bounds(const UncertainSystem& system, Complex s, double radius) {
+  const Index n = system.size();
+  const Matrix zero = Matrix::Zero(n, n);
+  DiscBounds bounds{zero, zero, zero, zero};
+  auto& [value_error, slope_error, slope, curvature] = bounds;
+  const double outer = modulus(s) + radius;
+  // Forming T and T', and multiplying them by the null vectors and by an inverse.
+  const double level = product_error(std::ssize(system.errors)) + 2 * product_error(n);
+  for (std::size_t k = 0; k < system.errors.size(); ++k) {
+    const auto& [delay, state, rate] = system.centre.taps[k];
+    const auto& error = system.errors[k];
+    const double longest = delay + error.delay;
+    const double weight = system.weight_bound(k, s.real() - radius);
+    const double share = level + outer * (error.delay + 2 * kEpsilon * delay);
+    Matrix doubt = weight * (error.state + share * state.cwiseAbs());
+    Matrix size = weight * (error.state + state.cwiseAbs());
+    if (rate.size() > 0) {
+      const Matrix rate_doubt = weight * (error.rate + share * rate.cwiseAbs());
+      const Matrix rate_size = weight * (error.rate + rate.cwiseAbs());
+      doubt += outer * rate_doubt;
+      size += outer * rate_size;
+      slope_error += rate_doubt;
+      slope += rate_size;
+      curvature += 2 * longest * rate_size;
     }
+    value_error += doubt;
+    slope_error += longest * doubt + error.delay * size;
+    slope += longest * size;
+    curvature += longest * longest * size;
   }
+  return bounds;
+}
 
-  /// Of T(s) and T'(s) as computed.
-  Matrix value_error, slope_error;
-  /// Of T' and T'' in the disc.
-  Matrix slope, curvature;
-};
-
-}  // namespace
-
-std::optional<double> enclosing_radius(const UncertainSystem& system, Complex s, int multiplicity,
-                                       const ComplexMatrix& inverse) {
-  const auto all = Eigen::seqN(0, system.size());
-  const auto each = Eigen::seqN(0, multiplicity);
-  if (multiplicity > system.size() || !inverse.allFinite()) return std::nullopt;
-  const auto [vectors, places] = dominant_columns(inverse, multiplicity);
-  ComplexMatrix value;
-  ComplexMatrix slope;
-  system.centre.evaluate(s, value);
-  system.centre.differentiate(s, slope);
-  ComplexMatrix bordered = value;
-  bordered(all, places) = slope * vectors;
+/// `residual` bounds T(s) times the vectors; if it is null, that product is computed.
+std::optional<double> radius_for(const LocalMatrix& local, const NullBasis& basis,
+                                 const Vector* residual) {
+  const auto& [vectors, places] = basis;
+  const auto all = Eigen::seqN(0, vectors.rows());
+  const auto each = Eigen::seqN(0, vectors.cols());
+  ComplexMatrix bordered = local.value;
+  bordered(all, places) = local.slope * vectors;
   const ComplexMatrix left = DenseLu<Complex>(bordered.transpose()).invert().transpose();
   ComplexMatrix defect = left * bordered;
   defect.diagonal().array() -= 1;
   const Matrix left_sizes = moduli(left);
   const Matrix vector_sizes = moduli(vectors);
-  const Matrix residual = moduli(left * (value * vectors));
+  const Matrix known =
+      residual != nullptr ? Matrix(left_sizes * *residual) : moduli(left * (local.value * vectors));
+  const auto offset_for = [&](const DiscBounds& bounds) -> Matrix {
+    if (residual != nullptr) return known;
+    return known + left_sizes * (bounds.value_error * vector_sizes);
+  };
 
-  const DiscBounds at_centre(system, s, 0);
-  const Matrix offset = residual + left_sizes * (at_centre.value_error * vector_sizes);
-  double radius = 1.5 * offset(places, each).rowwise().sum().maxCoeff() + kUnderflow;
+  const Matrix least_offset = residual != nullptr ? known : offset_for(local.bounds(0));
+  double radius = 1.5 * least_offset(places, each).rowwise().sum().maxCoeff() + kUnderflow;
   for (int tries = 0; tries < 2 && std::isfinite(radius); ++tries, radius *= 8) {
-    const DiscBounds within(system, s, radius);
-    Matrix change = at_centre.value_error + radius * within.slope;
-    change(all, places) = (at_centre.slope_error + radius / 2 * within.curvature) * vector_sizes;
+    const DiscBounds within = local.bounds(radius);
+    Matrix change = within.value_error + radius * within.slope;
+    change(all, places) = (within.slope_error + radius / 2 * within.curvature) * vector_sizes;
     Matrix sizes = moduli(defect) + left_sizes * change;
-    sizes(all, places) += offset / radius;
+    sizes(all, places) += offset_for(within) / radius;
     // The other unknowns are measured in units of their own errors, or the test would lose them.
     Vector units = sizes(all, places).rowwise().sum().array() + kUnderflow;
     units(places).setOnes();
@@ -114,6 +107,30 @@ std::optional<double> enclosing_radius(const UncertainSystem& system, Complex s,
     if (is_contraction(sizes)) return radius;
   }
   return std::nullopt;
+}
+
+}  // namespace
+
+LocalMatrix local_matrix(const UncertainSystem& system, Complex s) {
+  LocalMatrix local{{}, {}, [&system, s](double radius) { return disc_bounds(system, s, radius); }};
+  system.centre.evaluate(s, local.value);
+  system.centre.differentiate(s, local.slope);
+  return local;
+}
+
+std::optional<double> enclosing_radius(const LocalMatrix& local, int multiplicity,
+                                       const ComplexMatrix& inverse) {
+  if (multiplicity > inverse.rows() || !inverse.allFinite()) return std::nullopt;
+  return radius_for(local, dominant_columns(inverse, multiplicity), nullptr);
+}
+
+std::optional<double> enclosing_radius(const LocalMatrix& local, const ComplexVector& vector,
+                                       const Vector& residual) {
+  // Replacing a column by T v multiplies the determinant by that entry of v, which need not be 1.
+  Index place = 0;
+  const double largest = vector.cwiseAbs().maxCoeff(&place);
+  if (!(largest > 0) || !vector.allFinite()) return std::nullopt;
+  return radius_for(local, {vector, {place}}, &residual);
 }
 
 }  // namespace rightmost::detail

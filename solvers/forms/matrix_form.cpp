@@ -13,12 +13,6 @@ namespace {
 /// A delay whose radius is above this share of it varies over a cell; a smaller one is rounding.
 constexpr double kRoundedDelay = 1e-13;
 
-Vector powers_of_two(const Vector& scales) {
-  return scales.unaryExpr([](double x) {
-    return x > 0 && std::isfinite(x) ? std::exp2(std::round(std::log2(x))) : 1.0;
-  });
-}
-
 bool delay_varies(const UncertainSystem& system, std::size_t tap) {
   return system.errors[tap].delay > kRoundedDelay * system.centre.taps[tap].delay;
 }
@@ -30,6 +24,7 @@ void MatrixForm::reset(UncertainSystem system, Scaling scaling) {
   scaling_ = scaling;
   explicit_ = system_.is_explicit();
   perturbation_ = 0;
+  perturbed_rows_.resize(0);
   sign_angle_ = explicit_ ? std::optional(0.0) : std::nullopt;
   phases_.clear();
   orient();
@@ -57,8 +52,9 @@ void MatrixForm::orient() {
     pattern += state.cwiseAbs();
     if (rate.size() > 0) pattern += rate.cwiseAbs();
   }
-  if ((pattern.rowwise().sum().array() > 0).count() <
-      (pattern.colwise().sum().array() > 0).count()) {
+  transposed_ =
+      (pattern.rowwise().sum().array() > 0).count() < (pattern.colwise().sum().array() > 0).count();
+  if (transposed_) {
     system_.transpose();
     pattern.transposeInPlace();
   }
@@ -265,7 +261,11 @@ LineSample MatrixForm::sample(double height, double limit) {
   result.angle = invert_at(s) + sign_angle_.value_or(0);
   ChangeBound bound;
   bound.noise = noise(outer);
-  bound.spare = perturbation_ == 0 ? 0 : perturbation_ * inverse_.norm();
+  if (perturbation_ != 0) {
+    bound.spare = perturbed_rows_.size() == 0
+                      ? perturbation_ * inverse_.norm()
+                      : inverse_.cwiseAbs().lazyProduct(perturbed_rows_).norm();
+  }
 
   // X = `inverse_` inverts -T, so a change of T enters with the opposite sign.
   const auto& taps = system_.centre.taps;
@@ -305,7 +305,8 @@ LineSample MatrixForm::sample(double height, double limit) {
 
 std::optional<Disc> MatrixForm::enclose(Complex s, int multiplicity) {
   const double residual = probe(s).residual;
-  const std::optional<double> radius = enclosing_radius(system_, s, multiplicity, inverse_);
+  const std::optional<double> radius =
+      enclosing_radius(local_matrix(system_, s), multiplicity, inverse_);
   if (!radius) return std::nullopt;
   return Disc{s, *radius, multiplicity, std::isfinite(residual) ? residual : 0};
 }

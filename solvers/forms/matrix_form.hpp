@@ -19,6 +19,11 @@ class MatrixForm final : public CharacteristicFunction {
   /// Until the next reset(), a count also holds for this matrix plus any analytic one of at most
   /// that 2-norm. For an explicit system, scaled as given.
   void tolerate(double norm) { perturbation_ = norm; }
+  /// The same for one whose moduli are at most left right^T.
+  void tolerate(const Vector& left, const Vector& right) {
+    perturbed_rows_ = transposed_ ? right * left.norm() : left * right.norm();
+    perturbation_ = perturbed_rows_.norm();
+  }
 
   [[nodiscard]] double scale() const override { return scale_; }
   [[nodiscard]] double longest_delay() const override { return system_.centre.longest_delay(); }
@@ -59,7 +64,10 @@ class MatrixForm final : public CharacteristicFunction {
   UncertainSystem system_;
   Scaling scaling_ = Scaling::balanced;
   bool explicit_ = true;
+  bool transposed_ = false;
   double perturbation_ = 0;
+  /// The norm of each row of the perturbation, if more is known than its own.
+  Vector perturbed_rows_;
   double scale_ = 1;
   double line_ = 0;
   double balanced_line_ = 0;

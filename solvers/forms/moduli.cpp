@@ -21,6 +21,12 @@ bool is_contraction(const Matrix& sizes) {
   return false;
 }
 
+Vector powers_of_two(const Vector& scales) {
+  return scales.unaryExpr([](double x) {
+    return x > 0 && std::isfinite(x) ? std::exp2(std::round(std::log2(x))) : 1.0;
+  });
+}
+
 double spectral_radius(const ComplexVector& eigenvalues) {
   return eigenvalues.allFinite() ? eigenvalues.cwiseAbs().maxCoeff() : kInfinity;
 }

@@ -17,6 +17,9 @@ inline Matrix moduli(const ComplexMatrix& a) { return a.real().cwiseAbs() + a.im
 /// docs/verification.md, (M1).
 bool is_contraction(const Matrix& sizes);
 
+/// The nearest ones, with which scaling is exact; 1 for an entry that is not positive and finite.
+Vector powers_of_two(const Vector& scales);
+
 /// The largest modulus of an eigenvalue; infinite if LAPACK fails.
 double spectral_radius(const ComplexVector& eigenvalues);
 

@@ -81,10 +81,7 @@ UncertainSystem::UncertainSystem(const WrittenModel& model, const Coefficients& 
 }
 
 double UncertainSystem::weight_bound(std::size_t tap, double real) const {
-  if (tap == 0) return 1;
-  const double delay = centre.taps[tap].delay;
-  const double slack = std::abs(real) * (errors[tap].delay + 2 * kEpsilon * delay);
-  return (std::exp(-real * delay) + kUnderflow) * exp_above(slack + 8 * kEpsilon);
+  return exponential_bound({centre.taps[tap].delay, errors[tap].delay}, real);
 }
 
 bool UncertainSystem::is_explicit() const {

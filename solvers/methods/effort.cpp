@@ -2,7 +2,18 @@
 
 #include <fmt/core.h>
 
+#include "solvers/cutoffs.hpp"
+
 namespace rightmost::detail {
+
+std::string explain_decomposition(Index states) {
+  return fmt::format(
+      "a model of {} states is decomposed into its modes, which takes up to about {:.0f} s, once "
+      "for "
+      "each value of a parameter that acts all over it. Try a smaller model: half the states take "
+      "an eighth of the time",
+      states, std::ceil(seconds_to_decompose(std::min<Index>(states, kLargestDecomposed), false)));
+}
 
 std::string explain_effort(const Problem& problem, std::string_view method) {
   const Index points = problem.parameters.size();

@@ -1,6 +1,7 @@
 #include "solvers/methods/plan.hpp"
 
 #include <fmt/core.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 
@@ -40,7 +41,16 @@ bool mass_has_empty_line(const Model& model) {
                              std::count(columns.begin(), columns.end(), false) > 0);
 }
 
-Method choose_for_matrix(const Problem& problem) {
+/// Whether the forms of a large model find its roots sooner than any method on long vectors.
+bool is_best_tracked(const Problem& problem, const PreparedModel* roots) {
+  return roots != nullptr && !problem.options.wants_subspace &&
+         std::ranges::all_of(roots->subsystems(), [](const PreparedSubsystem& part) {
+           return part.reduction() != nullptr ? !part.reduction()->needs_proposer()
+                                              : part.model().size <= kLargestCheapCount;
+         });
+}
+
+Method choose_for_matrix(const Problem& problem, const PreparedModel* roots) {
   const Method asked = problem.options.method;
   const int size = problem.model.size;
   const bool dominant = problem.target.kind == Target::Kind::dominant;
@@ -57,10 +67,17 @@ Method choose_for_matrix(const Problem& problem) {
   Method best = dominant ? Method::pra : Method::shift_invert_pra;
   if (singular_mass) best = can_follow(problem) ? Method::follow : Method::pointwise;
   if (few || small) best = Method::pointwise;
+  const bool trackable = roots != nullptr && roots->is_countable();
+  if (!small && is_best_tracked(problem, roots) &&
+      (roots->has_blocks() || roots->has_role(Reduction::Role::proposes)) &&
+      why_ill_posed(*roots, problem.parameters.values_at(problem.parameters.centre())).empty())
+    best = Method::track;
   if (asked == Method::follow && !can_follow(problem))
     refuse(problem, asked, "it factors whole matrices, and cannot find a dominant eigenvalue",
            best);
-  if (asked == Method::track || asked == Method::delay_pra) {
+  if (asked == Method::track && !trackable)
+    refuse(problem, asked, "it needs a count of the eigenvalues, and none is in reach here", best);
+  if (asked == Method::delay_pra) {
     refuse(problem, asked, "it is for delay systems, and this is a matrix problem", best);
   }
   if (asked == Method::shift_invert_pra && dominant) {
@@ -83,7 +100,8 @@ DelayTraits examine(const Problem& problem, const PreparedModel* roots) {
                      mass_has_empty_line(model),
                      std::any_of(model.terms.begin(), model.terms.end(),
                                  [](const Term& term) { return !term.delay.constant(); })};
-  if (roots == nullptr || !traits.countable || model.has_identity_mass()) return traits;
+
+  if (roots == nullptr || !roots->is_dense() || model.has_identity_mass()) return traits;
 
   const std::vector<Index> points = probe_points(problem, kProbes);
   std::size_t ill_posed = 0;
@@ -122,13 +140,17 @@ Method choose_for_delays(const Problem& problem, const PreparedModel* roots) {
   if (!traits.countable && !projectable) {
     throw InputError(
         problem.model.place,
-        fmt::format("a neutral system, or one with a singular mass matrix, can have at "
-                    "most {} coupled states, and this one has {}",
-                    kLargestCountable, size));
+        fmt::format(
+            "a neutral system, or one with a singular mass matrix, with {} coupled states must "
+            "have index one and at most {} delayed inputs or outputs, or consist of "
+            "identical parts",
+            size, kMostLoops));
   }
-  const bool cheap_to_count = roots != nullptr && traits.countable &&
-                              (roots->is_cheap_to_count() || problem.leaves_out_roots() ||
-                               dense_work(problem, size) <= kMostTrackedWork);
+  const bool cheap_to_count =
+      traits.countable &&
+      (is_best_tracked(problem, roots) || problem.leaves_out_roots() ||
+       (!roots->has_blocks() &&
+        (size <= kLargestCheapCount || dense_work(problem, size) <= kMostTrackedWork)));
   const Method best =
       cheap_to_count || !projectable || problem.model.kind == ModelKind::quasipolynomial
           ? Method::track
@@ -141,7 +163,7 @@ Method choose_for_delays(const Problem& problem, const PreparedModel* roots) {
   refuse_if(asked == Method::pra,
             "the outermost eigenvalues of a discretized generator are spurious");
   refuse_if(asked == Method::track && !traits.countable,
-            fmt::format("it counts on dense matrices, and {} states are coupled", size));
+            fmt::format("no count of the roots is in reach for these {} coupled states", size));
   refuse_if(asked != Method::track && asked != Method::automatic && traits.neutral,
             "the system is neutral, and its strong abscissa need not be a root");
   refuse_if(asked == Method::delay_pra && traits.singular_mass,
@@ -160,57 +182,79 @@ bool is_certified(const Problem& problem, const PreparedModel* model, Method pro
   if (!problem.options.verify) return false;
   // For the systems that need a shared space, dense counts would cost far more than the map.
   return model->is_cheap_to_count() ||
-         (problem.model.kind != ModelKind::matrix && proposer != Method::delay_pra);
+         (model->is_dense() && problem.model.kind != ModelKind::matrix &&
+          proposer != Method::delay_pra);
 }
 
 std::string describe_forms(const PreparedModel& model) {
   const auto& parts = model.subsystems();
+  const PreparedSubsystem& largest =
+      *std::ranges::max_element(parts, {}, [](const auto& part) { return part.model().size; });
   const auto expanded = std::ranges::count_if(parts, &PreparedSubsystem::prefers_scalar);
-  const std::string forms =
-      expanded == std::ssize(parts)
-          ? "the expanded determinant"
-          : (expanded == 0 ? "dense factorizations"
-                           : "expanded determinants and dense factorizations");
+  std::string forms = expanded == std::ssize(parts) ? "the expanded determinant"
+                      : expanded == 0               ? "dense factorizations"
+                                      : "expanded determinants and dense factorizations";
+  if (largest.reduction() != nullptr) forms = largest.reduction()->describe();
   if (parts.size() == 1) return forms;
-  return fmt::format("{} of {} distinct subsystems", forms, parts.size());
+  if (largest.reduction() != nullptr)
+    return fmt::format("{}, for the largest of {} subsystems", forms, parts.size());
+  return fmt::format(
+      "{} of {} {}", forms, parts.size(),
+      model.has_blocks() ? "blocks that the model decouples into" : "distinct subsystems");
 }
 
 }  // namespace
 
 Plan make_plan(const Problem& problem, const PreparedModel* model) {
   const bool matrix = problem.model.kind == ModelKind::matrix;
-  Plan plan{matrix ? choose_for_matrix(problem) : choose_for_delays(problem, model)};
+  Plan plan{matrix ? choose_for_matrix(problem, model) : choose_for_delays(problem, model)};
   const bool shares_space = plan.proposer != Method::track && plan.proposer != Method::pointwise &&
                             plan.proposer != Method::follow;
   if (is_certified(problem, model, plan.proposer)) {
-    plan.check = Plan::Check::certificate;
+    plan.proof = Plan::Proof::certificate;
   } else if (problem.leaves_out_roots()) {
     throw InputError(
         problem.excluded.empty() ? problem.model.place : problem.excluded_place,
-        fmt::format("roots can be excluded for the targets rightmost and leftmost, and "
-                    "up to {} coupled states",
+        fmt::format("roots can be excluded for the targets rightmost and leftmost, and beyond "
+                    "{} coupled states only where a count of the roots is in reach",
                     kLargestCountable));
-  } else if (problem.options.verify && !matrix && model != nullptr && model->is_banded()) {
-    plan.check = Plan::Check::spot_checks_and_band;
-  } else if (problem.options.verify && shares_space) {
-    plan.check = Plan::Check::spot_checks;
+  } else if (problem.options.verify && model != nullptr && model->is_countable() &&
+             model->has_role(Reduction::Role::confirms_dearly)) {
+    plan.proof = Plan::Proof::certificate_if_affordable;
   }
-  plan.falls_back = shares_space && problem.options.verify &&
-                    problem.options.method == Method::automatic && plan.has_spot_checks();
+  const bool large =
+      model == nullptr || model->has_blocks() || problem.model.size > kLargestCheapCount;
+  const bool is_checked = problem.options.verify && !problem.leaves_out_roots();
+  plan.has_spot_checks =
+      is_checked && shares_space &&
+      (plan.proof != Plan::Proof::certificate || (large && problem.options.spot_checks));
+  // QZ can lose a finite eigenvalue of a descriptor model in poor units.
+  const bool is_fallible =
+      plan.proposer == Method::pointwise
+          ? matrix && !large && is_descriptor(problem)
+          : large && (shares_space || (plan.proposer == Method::track && matrix));
+  plan.falls_back = is_checked && is_fallible && problem.options.method == Method::automatic;
   return plan;
 }
 
 std::vector<std::string> describe(const Plan& plan, const PreparedModel* model) {
-  if (plan.check == Plan::Check::certificate) {
-    return {"proof: counts over cells of parameters, on " + describe_forms(*model),
-            "fallback: a search at the point, then exact arithmetic"};
+  std::string proof = "none";
+  std::vector<std::string> fallbacks;
+  if (plan.proof == Plan::Proof::certificate_if_affordable)
+    proof = "counts at each point, on sparse factorizations, if a trial shows them affordable";
+  if (plan.proof == Plan::Proof::certificate) {
+    proof = (model->has_role(Reduction::Role::confirms_dearly)
+                 ? "counts at each point, on "
+                 : "counts over cells of parameters, on ") +
+            describe_forms(*model);
+    fallbacks.emplace_back("a search at the point");
+    if (!model->has_blocks() && model->largest_subsystem() <= kLargestDenseFallback)
+      fallbacks.emplace_back("exact arithmetic");
   }
-  std::vector<std::string> lines{"proof: none"};
-  if (plan.check == Plan::Check::spot_checks) lines[0] += "; spot checks";
-  if (plan.check == Plan::Check::spot_checks_and_band)
-    lines[0] += "; spot checks and a banded count";
-  lines.emplace_back(plan.falls_back ? "fallback: pointwise" : "fallback: none");
-  return lines;
+  if (plan.falls_back) fallbacks.emplace_back("pointwise");
+  if (fallbacks.empty()) fallbacks.emplace_back("none");
+  return {fmt::format("proof: {}{}", proof, plan.has_spot_checks ? "; spot checks" : ""),
+          fmt::format("fallback: {}", fmt::join(fallbacks, ", then "))};
 }
 
 }  // namespace rightmost::detail

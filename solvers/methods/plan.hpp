@@ -11,25 +11,20 @@ class PreparedModel;
 
 /// How a study is solved. It is made once, and nothing else chooses between methods.
 struct Plan {
-  /// What stands behind the proposer's answers.
-  enum class Check {
+  enum class Proof {
     none,
     /// Bounds at every point.
     certificate,
-    /// A few points are solved again on their own.
-    spot_checks,
-    /// Those, and then a count on the band, which gives no bounds.
-    spot_checks_and_band
+    /// The same, if a trial at the first points stays within its budget.
+    certificate_if_affordable
   };
 
   Method proposer = Method::track;
-  Check check = Check::none;
-  /// Whether points that the proposer leaves open are solved by `pointwise`.
+  Proof proof = Proof::none;
+  /// Whether a few points are solved again on their own, before any proof.
+  bool has_spot_checks = false;
+  /// Whether points that are left open are solved by `pointwise`.
   bool falls_back = false;
-
-  [[nodiscard]] bool has_spot_checks() const {
-    return check == Check::spot_checks || check == Check::spot_checks_and_band;
-  }
 };
 
 /// `model` is null if it was not prepared. Throws InputError if the method that the study names

@@ -158,7 +158,8 @@ PointSpectrum PointSolver::solve_delay_system(Index point) {
 
 bool is_dense_at_a_point(const Problem& problem, const PreparedModel* roots) {
   if (problem.model.kind == ModelKind::matrix) return problem.model.size <= kLargestDense;
-  return roots != nullptr && roots->is_countable() &&
+  return roots != nullptr && roots->is_dense() &&
+         (!roots->has_blocks() || problem.model.size <= kLargestCountable) &&
          (problem.model.size <= kLargestCollocated || !problem.model.has_identity_mass());
 }
 

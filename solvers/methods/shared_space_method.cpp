@@ -3,9 +3,11 @@
 #include <fmt/core.h>
 
 #include "rightmost/error.hpp"
+#include "solvers/dense/low_rank.hpp"
 #include "solvers/linear/preconditioners.hpp"
 #include "solvers/methods/follow.hpp"
 #include "solvers/methods/pra_variants.hpp"
+#include "solvers/roots/null_vectors.hpp"
 
 namespace rightmost::detail {
 
@@ -22,7 +24,8 @@ SharedSpaceMethod::SharedSpaceMethod(const Problem& problem, const Plan& plan,
   } else if (method == Method::shift_invert_pra && problem.model.kind == ModelKind::matrix) {
     loop_ = make_shift_invert_pra(sparse_);
   } else if (method == Method::shift_invert_pra) {
-    const GeneratorPlan mesh = plan_generator(problem, roots);
+    const GeneratorPlan mesh =
+        plan_generator(problem, roots != nullptr && roots->is_dense() ? roots : nullptr);
     loop_ = make_generator_pra(problem, generator_.emplace(problem.model, mesh.degree, row_ranks),
                                mesh, sparse_.work);
   }
@@ -43,8 +46,8 @@ void SharedSpaceMethod::solve(const Execution& execution, MapState& map) {
       throw InputError(problem.model.place,
                        fmt::format("the model is ill-posed: {}", error.what()));
     }
-    if (plan_.has_spot_checks()) guard(execution, map);
-    if (plan_.falls_back) solve_failures(execution, map);
+    if (plan_.has_spot_checks) guard(execution, map);
+    if (plan_.falls_back && plan_.has_spot_checks) solve_failures(execution, map);
   }
   if (sparse_.work.replaced > 0) {
     map.summary.warnings.push_back(fmt::format(
@@ -66,7 +69,8 @@ bool SharedSpaceMethod::prefers_following(const Execution& execution, const MapS
   // For following_work(): some seconds.
   constexpr double kCheapFollowing = 3e6;
   const Problem& problem = sparse_.problem;
-  if (!plan_.falls_back || !can_follow(problem)) return false;
+  if (!plan_.falls_back || plan_.proof == Plan::Proof::certificate || !can_follow(problem))
+    return false;
   const SpotCheck::Outlook outlook = spot_check_.look_ahead(execution, map);
   // Between two modes a third may lead, which no residual shows. A design keeps the space, which
   // makes its later maps cheap.
@@ -105,6 +109,29 @@ void SharedSpaceMethod::solve_failures(const Execution& execution, MapState& map
   }
   for (const Index point : failed)
     map.set(point, kRepaired, map.points[point].status != Status::failed);
+}
+
+void SharedSpaceMethod::take_in_repairs(const MapState& map) {
+  // Each costs a factorization, and the next map grows the space from them.
+  constexpr std::size_t kMostTaken = 4;
+  const Problem& problem = sparse_.problem;
+  std::vector<Index> repaired;
+  for (Index point = 0; point < std::ssize(map.points); ++point) {
+    if (map.has(point, kRepaired) && is_finite(map.value(point))) repaired.push_back(point);
+  }
+  if (loop() == nullptr || repaired.empty()) return;
+  MultiVector missing(sparse_.family.layout, 0);
+  for (std::size_t i = 0; i < repaired.size(); i += 1 + repaired.size() / kMostTaken) {
+    const ComplexVector vector =
+        sparse_null_vectors(problem.model, problem.parameters.values_at(repaired[i]),
+                            map.value(repaired[i]))
+            .right;
+    if (vector.allFinite())
+      missing =
+          missing.joined(MultiVector::from_host(sparse_.family.layout, real_and_imaginary(vector)));
+  }
+  MapState none;
+  loop()->enlarge(missing, none);
 }
 
 Matrix SharedSpaceMethod::subspace() const { return loop_->essence().to_host(); }

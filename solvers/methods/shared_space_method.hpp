@@ -18,6 +18,13 @@ class SharedSpaceMethod {
 
   void solve(const Execution& execution, MapState& map);
 
+  /// The method `pointwise` on the points without an answer.
+  void solve_one_by_one(const Execution& execution, MapState& map) {
+    solve_sparse_points(sparse_, execution, map);
+  }
+  /// Adds eigenvectors of roots that the certificate found and the space lacked, for later maps.
+  void take_in_repairs(const MapState& map);
+
   [[nodiscard]] Index subspace_rows() const { return loop_->space().family().layout.rows(); }
   [[nodiscard]] Matrix subspace() const;
   void start_from(const Matrix& basis, const std::string& place);

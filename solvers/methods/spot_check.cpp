@@ -200,7 +200,11 @@ bool SpotCheck::run(PraLoop* loop, const Execution& execution, MapState& map) {
     MultiVector missing(sparse_->family.layout, 0);
     const MultiVector space = loop != nullptr ? loop->essence() : missing;
     Index contradicted = 0;
-    if (made_ahead_.empty()) made_ahead_ = examine_all(points, execution, map, Depth::full);
+    // A glance had no estimate to start from, so it may confirm the map and not overrule it.
+    if (made_ahead_.empty() || std::ranges::any_of(made_ahead_, [&](const Finding& glance) {
+          return contradicts(glance, map);
+        }))
+      made_ahead_ = examine_all(points, execution, map, Depth::full);
     for (const Finding& finding : std::exchange(made_ahead_, {})) {
       findings.push_back(finding);
       inconclusive += finding.spectrum.leading.empty() || !finding.spectrum.complete ? 1 : 0;

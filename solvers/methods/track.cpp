@@ -4,6 +4,7 @@
 
 #include "solvers/certificate/root_list.hpp"
 #include "solvers/certificate/verdict.hpp"
+#include "solvers/methods/probe_points.hpp"
 #include "solvers/threads.hpp"
 
 namespace rightmost::detail {
@@ -48,7 +49,7 @@ void track(const Problem& problem, const PreparedModel& model, const Execution& 
            MapState& map) {
   // A chunk is the largest cell short of the whole, and what a stopped run can lose.
   const Index longest_chunk =
-      model.is_cheap_to_count() && model.subsystems().size() < 64 ? 4096 : 64;
+      !model.is_cheap_to_count() ? 64 : (model.subsystems().size() < 64 ? 4096 : 1024);
   const std::vector<Index> points = map.lacking(kCounted, problem.parameters);
   if (points.empty()) return;
   WholeCounts whole;
@@ -68,6 +69,31 @@ void track(const Problem& problem, const PreparedModel& model, const Execution& 
             {problem.parameters, chunk, whole, guess,
              [&](Index point, const Abscissa* found) { settle(problem, point, found, map); }});
       });
+}
+
+bool is_proof_affordable(const Problem& problem, const PreparedModel& model,
+                         const Execution& execution, MapState& map) {
+  constexpr Index kTrials = 2;
+  const double side = problem.target.kind == Target::Kind::leftmost ? -1 : 1;
+  bool affordable = true;
+  run_apart(execution.ranks, [&] {
+    const BlasThreads serial(1);
+    for (const Index point : probe_points(problem, kTrials)) {
+      if (!affordable || map.has(point, kCounted)) continue;
+      const Complex guess(side * map.points[point].real, map.points[point].imag);
+      try {
+        const Abscissa found =
+            RootFinder(model).rightmost(problem.parameters.values_at(point),
+                                        is_finite(guess) ? std::optional(guess) : std::nullopt);
+        affordable = found.result(problem.options.tolerance).status == Status::verified ||
+                     found.bounds.upper < 0;
+        if (affordable) settle(problem, point, &found, map);
+      } catch (const IllPosed&) {
+        affordable = false;
+      }
+    }
+  });
+  return affordable;
 }
 
 std::string why_ill_posed(const PreparedModel& model, std::span<const double> values) {

@@ -13,6 +13,10 @@ namespace rightmost::detail {
 void track(const Problem& problem, const PreparedModel& model, const Execution& execution,
            MapState& map);
 
+/// Certifies a few points of a finished map, and says whether that succeeded within their budget.
+bool is_proof_affordable(const Problem& problem, const PreparedModel& model,
+                         const Execution& execution, MapState& map);
+
 /// Why the model is ill-posed at a point; empty if it is not.
 std::string why_ill_posed(const PreparedModel& model, std::span<const double> values);
 /// A sentence on why the point at `place` is marked as ill-posed, which may also be for an excluded

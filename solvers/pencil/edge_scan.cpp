@@ -79,7 +79,7 @@ class EdgeScan {
     } else if (seen.error < same->error) {
       *same = seen;
     }
-    lead_ = std::max(lead_, target_.merit(seen.value));
+    lead_ = std::max(lead_, target_.merit(seen.value) - seen.error);
   }
 
   [[nodiscard]] ComplexLu factor(Complex& shift) const {
@@ -94,6 +94,8 @@ class EdgeScan {
   Look look_from(Complex shift) {
     // Further out than this times the shift and the nearest value, lie infinite eigenvalues.
     constexpr double kCredible = 100;
+    // Those of index two come in further, and a true one this far out is seen from another shift.
+    constexpr double kNearby = 8;
     const ComplexLu lu = factor(shift);
     InvertedArnoldi arnoldi(*pencil_, lu, InvertedArnoldi::Side::right, {}, kStepsOfALook);
     arnoldi.advance(kStepsOfALook);
@@ -121,7 +123,7 @@ class EdgeScan {
       // Far from normal, a small residual far from the shift proves little.
       if (is_unbroken) {
         record(rough);
-      } else if (!is_covered(rough.value) &&
+      } else if (distance <= kNearby * (least + modulus(shift)) && !is_covered(rough.value) &&
                  (!look.glimpse ||
                   target_.merit(rough.value) > target_.merit(look.glimpse->value))) {
         look.glimpse = rough;
@@ -147,6 +149,7 @@ class EdgeScan {
     for (Look look = first;
          look.glimpse && target_.merit(look.glimpse->value) > lead_ && has_looks_left();) {
       const auto [value, error, possibly_infinite] = *look.glimpse;
+      if (modulus(value) > kHighestShift * rate_) break;
       look = look_from(value + side_ * std::max(error, 1e-3 * modulus(value - look.shift)));
     }
     return first;

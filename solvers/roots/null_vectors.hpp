@@ -1,5 +1,6 @@
 #pragma once
 
+#include "models/model.hpp"
 #include "solvers/dense/lapack.hpp"
 
 namespace rightmost::detail {
@@ -13,5 +14,7 @@ struct NullVectors {
 /// Both are real if the matrix is.
 NullVectors null_vectors(const ComplexMatrix& matrix);
 NullVectors null_vectors(const DenseLu<Complex>& lu);
+/// Of the characteristic matrix at a root, by a sparse factorization.
+NullVectors sparse_null_vectors(const Model& model, std::span<const double> values, Complex root);
 
 }  // namespace rightmost::detail

@@ -32,6 +32,12 @@ void RootSearch::start(CharacteristicFunction& f, std::span<const Complex> guess
   fruitless_counts_ = 0;
   stride_ = 0.3 * f.scale();
   for (const Complex guess : guesses) found_.refine(guess, false);
+  // A weak loop can lift a mode past those that are followed.
+  constexpr Index kLikelyLeaders = 3;
+  const Root* best = found_.rightmost();
+  for (const Complex guess :
+       f.likely_roots(best != nullptr ? best->value.real() : -kInfinity, kLikelyLeaders))
+    found_.refine(guess, false);
 }
 
 std::vector<CountedLine> RootSearch::counted_lines() const {
@@ -154,6 +160,13 @@ void RootSearch::examine(double line, Index attempts, const Collocation& colloca
   }
   if (!gained || attempts == kUncounted)
     gained = found_.follow_hints(hints_, attempts, line, wanted);
+  if (count && found_.weight_right_of(line) < wanted) {
+    // A root that the loop hardly moves leaves no trace in the samples.
+    const Index most =
+        attempts == kUncounted ? 2 * wanted : std::min(wanted, before + 2 * attempts);
+    for (const Complex guess : f_->likely_roots(-kInfinity, most))
+      gained |= found_.refine(guess, false);
+  }
   // A count that failed at a root may succeed now that the root is known and can be avoided.
   if (count || !gained) lines_.push_back({line, wanted});
   if (found_.weight_right_of(line) > before || ++fruitless_counts_ % 8 != 3 || !collocation) return;

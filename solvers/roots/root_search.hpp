@@ -52,8 +52,6 @@ class RootSearch {
   /// The leftmost counted line right of which all roots are known.
   [[nodiscard]] double clear_line() const { return bracket().clear; }
   [[nodiscard]] std::vector<CountedLine> counted_lines() const;
-  /// With `skip_crowds`, whether this search or an earlier one has met a crowd.
-  [[nodiscard]] bool has_met_crowd() const { return met_crowd_; }
   /// Replaces `guesses` by the leading roots, which are worth following to the next point.
   void leading_roots(std::vector<Complex>& guesses) const;
 

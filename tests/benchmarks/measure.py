@@ -35,7 +35,7 @@ def study_path(name: str) -> Path:
 
 
 def run_map(
-    study: str,
+    study: str | Path,
     settings: Sequence[str] = (),
     *,
     flags: Sequence[str] = (),
@@ -49,7 +49,8 @@ def run_map(
         folder = Path(name)
         output = folder / "map.csv" if keep_rows else Path("/dev/null")
         timer = ["/usr/bin/time", "--quiet", "-f", "%e %M", "-o", str(folder / "time")]
-        job = [str(PROGRAM), "map", str(study_path(study)), *(f"--set={s}" for s in settings)]
+        path = study if isinstance(study, Path) else study_path(study)
+        job = [str(PROGRAM), "map", str(path), *(f"--set={s}" for s in settings)]
         files = ["-o", str(output), "--summary", str(folder / "summary.json")]
         command = [*timer, *launcher, *job, *files, *flags, f"--threads={threads}", "--quiet"]
         # Python's copy lacks what PETSc's MPI has added to the environment, which breaks mpirun.

@@ -5,6 +5,7 @@ start from the last point's eigenvector where they can.
 """
 
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -69,6 +70,17 @@ def lapack_on_generator(gains: tuple[float, float], degree: int) -> Peer:
         real, imag, _, _, _ = scipy.linalg.lapack.dgeev(generator, compute_vl=0, compute_vr=0)
         best = real.argmax()
         return complex(real[best], abs(imag[best]))
+
+    return solve
+
+
+def lapack_on_rig(study: Path, degree: int) -> Peer:
+    constant, per_w1, per_w2 = problems.rig_generators(study, degree)
+
+    def solve(point: Point) -> complex:
+        generator = constant + per_w1 / point["w1"] + per_w2 / point["w2"]
+        real, imag, _, _, _ = scipy.linalg.lapack.dgeev(generator, compute_vl=0, compute_vr=0)
+        return complex(real.max(), abs(imag[real.argmax()]))
 
     return solve
 

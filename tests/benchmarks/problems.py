@@ -1,8 +1,13 @@
 """The benchmark problems as SciPy matrices, built without any help from rightmost."""
 
+from pathlib import Path
+
 import numpy as np
 import scipy.sparse as sparse
+import sympy
+import yaml
 from numpy.typing import NDArray
+from scipy.interpolate import BarycentricInterpolator
 
 Array = NDArray[np.float64]
 
@@ -34,6 +39,24 @@ def set_present(generator: Array, present: Array, delayed: Array) -> None:
     generator[:states] = 0
     generator[:states, :states] = present
     generator[:states, -states:] = delayed
+
+
+def rig_generators(study: Path, degree: int) -> tuple[Array, Array, Array]:
+    """The generator of a ten-state rig is the first, plus the others over w1 and over w2."""
+    text = yaml.safe_load(study.read_text())
+    gains = {name: value for name, value in text["parameters"].items() if name.startswith("K")}
+    terms = text["model"]["terms"]
+    longest = max(term.get("delay", 0) for term in terms)
+    nodes = longest / 2 * (np.cos(np.pi * np.arange(degree + 1) / degree) - 1)
+    lagrange = BarycentricInterpolator(nodes, np.eye(degree + 1))
+    parts = np.zeros((3, 10 * (degree + 1), 10 * (degree + 1)))
+    parts[0, 10:] = np.kron(chebyshev_derivative(degree, longest)[1:], np.eye(10))
+    for term in terms:
+        for row, column, entry in term["entries"]:
+            part = 1 if "w1" in entry else 2 if "w2" in entry else 0
+            value = float(sympy.sympify(entry, {**gains, "w1": 1, "w2": 1}))
+            parts[part, row - 1, column - 1 :: 10] += value * lagrange(-term.get("delay", 0))
+    return parts[0], parts[1], parts[2]
 
 
 def _differences(grid: int, spacing: float) -> tuple[sparse.spmatrix, sparse.spmatrix]:

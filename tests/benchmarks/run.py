@@ -14,12 +14,17 @@ def main() -> int:
             sys.path.insert(0, str(folder / "lib" / "python3" / "dist-packages"))
 
     import design
+    import large
     import paper
     import scaling
     import speed
 
     benchmarks = {
         "speed": speed.main,
+        "loops": large.loops,
+        "kinds": large.kinds,
+        "sizes": large.sizes,
+        "factorizations": large.factorizations,
         "design": design.main,
         "tolerances": paper.tolerances,
         "refinement": paper.refinement,

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 import peers
-from measure import Run, print_header, print_row, run_map, time_peer
+from measure import Run, print_header, print_row, run_map, study_path, time_peer
 
 NONSMOOTH = (0.6179, -0.0072)
 ROUNDS = 5
@@ -65,6 +65,12 @@ def _oscillator() -> None:
     )
 
 
+def _rigs() -> None:
+    for study in ("ten_state_rig_a", "ten_state_rig_b"):
+        lapack = _sampled(peers.lapack_on_rig(study_path(study), 8), 10, 10)
+        _compare(study, study, [], {"LAPACK, M = 8": lapack})
+
+
 def _convection() -> None:
     study = "convection_diffusion_1d"
     peer = peers.arpack_on_convection_diffusion(100, _one_parameter, 4, 1)
@@ -77,6 +83,7 @@ def _convection() -> None:
     peer = peers.arpack_on_convection_diffusion(32, _three_parameters, 4, -1)
     timings = {"ARPACK": _sampled(peer, 10, 15), "`pointwise`": _pointwise(study, ["a=5", "b=5"])}
     _compare("convection-diffusion, 3 parameters", study, [], timings)
+    _compare("the same, not proven", study, ["solver.verify=false"], {"ARPACK": timings["ARPACK"]})
 
 
 def _diffusion() -> None:
@@ -92,5 +99,5 @@ def _diffusion() -> None:
 def main() -> None:
     ratios = ["Ratio", "Range", "Whole process"]
     print_header("Case", "Solve, s", "Peak MB", "Peer", "Peer, ms a point", *ratios, "Difference")
-    for cases in (_oscillator, _convection, _diffusion):
+    for cases in (_oscillator, _rigs, _convection, _diffusion):
         cases()

@@ -33,6 +33,37 @@ TEST(Bounds, EncloseTheAbscissaAndGiveTheVerdict) {
   expect_refusal([&] { std::ignore = found.verdict(4); }, {"there is no point 4"});
 }
 
+TEST(Bounds, ThoseOfACellHoldForTheTenStateRig) {
+  for (const char* name : {"ten_state_rig_a", "ten_state_rig_b"}) {
+    const Map found = map(shipped(name));
+    EXPECT_EQ(found.summary().verified, 900);
+    expect_reference(found, name, 1e-8);
+  }
+}
+
+TEST(Bounds, HoldWhereProductsCancelOrAClusterStraddlesTheAxis) {
+  // From 60 digits, on the numbers as written.
+  for (
+      const auto& [model, truth] :
+      {std::pair(
+           "{kind: delay, terms: [{matrix: [[-0.125, 0, 0, 0, 0], [3.75, -0.25, 0, 0, 0], "
+           "[7.75, 0, -0.375, 0, 0], [12, 0, 0, -0.5, 0], [690.75, -11.25, -7.25, -3.5, -0.625]]}, "
+           "{delay: 1, matrix: [[-2728, 30, 29, 28, 1], [-81839, 900, 870, 840, 30], "
+           "[-84598, 931, 899, 868, 31], [-87327, 960, 929, 896, 32], [-88348, 961, 929, 925, "
+           "33]]}]}",
+           0.351189524925123),
+       {"{kind: quasipolynomial, terms: [{coefficients: [1.0000280003360016, 0.028000672006720025, "
+        "7.000504008400059, 0.16800560006272025, 21.002100039200272, 0.42001568016934454, "
+        "35.0039200705604, 0.5600201601774083, 35.003780055440174, 0.42001232006406397, "
+        "21.001848016015995, 0.168002912, 7.0003639999999985, 0.028, 1.0]}]}",
+        0.00237574082345418}}) {
+    const Map found = map(Study().set("model", model));
+    EXPECT_LE(found.bounds()[0].lower, truth + 1e-14);
+    EXPECT_GE(found.bounds()[0].upper, truth - 1e-14);
+    EXPECT_LT(found.bounds()[0].upper - found.bounds()[0].lower, 0.1);
+  }
+}
+
 TEST(Bounds, TheWorstCaseIsThatOfTheWorstPoint) {
   for (const auto& [worst, verdict] :
        {std::pair(-1.0, Verdict::stable), {0.0, Verdict::marginal}, {1.0, Verdict::unstable}}) {

@@ -148,7 +148,8 @@ TEST(Evaluator, AnswersDoNotDependOnEarlierCalls) {
 }
 
 TEST(Evaluator, KeepsItsSpaceAndFactorizationsForANearbyDesign) {
-  Evaluator evaluator(Study::from_text(kDiffusion));
+  Evaluator evaluator(
+      Study::from_text(kDiffusion).set("solver", "{method: delay-pra, spot_checks: 12}"));
   const Summary first = evaluator.map({-1.2, 1.3}).summary();
   const Summary second = evaluator.map({-1.21, 1.3}).summary();
   EXPECT_GT(first.factorizations, 0);
@@ -234,7 +235,7 @@ TEST(Evaluator, RefusesBadDesignsAndPrintsNothing) {
   expect_refusal([&] { evaluator.evaluate({NAN, 1}); }, {"b is not finite"});
   expect_refusal([&] { evaluator.evaluate({1, -1}); }, {"<study>:3:", "delay is negative"});
   expect_refusal([&] { evaluator.eigenvectors({1, 1}, 2); }, {"no point 2"});
-  EXPECT_EQ(evaluator.evaluate({1, 1}).status, Status::converged);
+  EXPECT_EQ(evaluator.evaluate({1, 1}).status, Status::verified);
   EXPECT_EQ(testing::internal::GetCapturedStdout() + testing::internal::GetCapturedStderr(), "");
 }
 

@@ -21,7 +21,7 @@ std::vector<std::pair<int, std::string>> forecasts(const std::function<double(do
 TEST(SlowRun, IsAnnouncedOnceAndEarly) {
   using Said = std::vector<std::pair<int, std::string>>;
   EXPECT_EQ(forecasts([](double t) { return t / 604; }), (Said{{4, "this run needs about 10 min more"}}));
-  EXPECT_EQ(forecasts([](double) { return 0; }), (Said{{9, "no end is in sight after 9 s"}}));
+  EXPECT_EQ(forecasts([](double) { return 0; }), (Said{{7, "no end is in sight after 7 s"}}));
   EXPECT_EQ(forecasts([](double t) { return t / 25; }), Said());
 }
 

@@ -86,7 +86,7 @@ def test_a_branch_that_one_rank_finds_reaches_all(tmp_path):
         "parameters: {p: {from: 0, to: 1, points: 5}}\n"
         "model:\n  kind: matrix\n  terms:\n"
         "    - {matrix: fixed.mtx}\n    - {matrix: mode.mtx, coefficient: 2*p - 2.05}\n"
-        "solver: {method: shift-invert-pra}\n"
+        "solver: {method: shift-invert-pra, spot_checks: 12}\n"
     )
     job = [PROGRAM, "map", tmp_path / "study.yaml", "--summary", tmp_path / "summary"]
     work = []

@@ -54,7 +54,7 @@ def test_a_host_with_its_own_mpi_and_tpetra(programs, ranks):
 def test_the_installed_program_finds_its_multigrid_module(prefix):
     settings = ["model.grid=50", "c=1", "solver.linear.preconditioner=multigrid"]
     job = ["map", STUDIES / "convection_diffusion_1d.yaml", *(f"--set={s}" for s in settings)]
-    assert succeed(prefix / "bin" / "rightmost", *job).endswith(",converged\n")
+    assert succeed(prefix / "bin" / "rightmost", *job).endswith(",verified\n")
 
 
 def test_a_c_host_loads_the_library_at_run_time(prefix, tmp_path):

@@ -15,7 +15,7 @@ import sympy
 from conftest import PROGRAM, STUDIES, succeed
 from scipy.special import lambertw
 
-GAINS = np.array([0.2, 1.0, 2.0])
+GAINS = np.array([0.2, 1.1, 2.0])
 t, s, r, k = sympy.symbols("t s r k")
 x, u = sympy.Function("x"), sympy.Function("u")
 

@@ -10,11 +10,10 @@ namespace {
 
 constexpr double kPi = std::numbers::pi;
 
-/// The banded models here are counted in full at the end, which must find nothing to repair.
-void expect_unrepaired(const Map& found, const Formula& formula) {
-  for (const std::string& warning : found.summary().warnings)
-    EXPECT_EQ(warning.find("count of the full system"), std::string::npos) << warning;
-  expect_map(found, Status::converged, 1e-8, formula);
+/// With the certificate, and by the method alone.
+void expect_proven_and_alone(Study study, const Formula& formula) {
+  expect_map(map(study), Status::verified, 1e-8, formula);
+  expect_map(map(study.set("solver.verify", "false")), Status::converged, 1e-8, formula);
 }
 
 Study diffusion_case(const std::string& solver) {
@@ -44,10 +43,9 @@ TEST(DelayPra, AgreesWithTheOtherMethodsOnASmallGrid) {
     expect_same_map(map(study.set("solver", fmt::format("{{method: {}, verify: false}}", method))),
                     counted, 1e-7);
   }
-  // Only the points that were counted on the full system are called verified.
   const Summary checked = map(study.set("solver", "{method: delay-pra, spot_checks: 2}")).summary();
-  EXPECT_EQ(checked.verified, 2);
-  EXPECT_EQ(checked.converged, 7);
+  EXPECT_EQ(checked.spot_checks, 2);
+  EXPECT_EQ(checked.verified, 9);
 }
 
 class LargeDelaySolver : public testing::TestWithParam<const char*> {};
@@ -58,7 +56,7 @@ TEST_P(LargeDelaySolver, MatchesLambertWOnUniformFeedback) {
   study.sweep("b", -3, 1.5, 4).set("solver", GetParam());
   study.add_term(tridiagonal(kSize, 1, -2, 1), fmt::format("({}/pi)^2", kSize + 1))
       .add_term(tridiagonal(kSize, 0, 1, 0), "b", "0.8");
-  expect_unrepaired(map(study), [](const Values& p) {
+  expect_proven_and_alone(study, [](const Values& p) {
     return scalar_root(laplace_eigenvalue(1, kSize, kPi), p[0], 0.8);
   });
 }
@@ -76,9 +74,8 @@ TEST(DelayPra, FollowsTheCriticalModeOfANetworkFromSlowestToFastest) {
   study.sweep("k", 0.05, 0.6, 12).sweep("tau", {0.6, 1.0});
   study.add_term(tridiagonal(kAgents, 0, -0.3, 0))
       .add_term(tridiagonal(kAgents, 1, -2, 1), "k", "tau");
-  const Map found = map(study);
-  EXPECT_EQ(found.summary().method, "delay-pra");
-  expect_unrepaired(found, [](const Values& p) {
+  const Map found = map(study.set("solver", "{method: delay-pra, spot_checks: 12}"));
+  expect_map(found, Status::verified, 1e-8, [](const Values& p) {
     const Complex smooth =
         scalar_root(-0.3, p[0] * laplace_eigenvalue(1, kAgents, kAgents + 1), p[1]);
     const Complex alternating =
@@ -90,8 +87,8 @@ TEST(DelayPra, FollowsTheCriticalModeOfANetworkFromSlowestToFastest) {
 
 TEST(DelayPra, AloneSolvesAPlatoonThatLooksBothWays) {
   Study study = platoon(200).sweep("kd", {0.3, 1.2}).sweep("tau", {0.1, 0.4});
-  expect_map(map(study.set("solver.verify", "false")), Status::converged, 1e-8,
-             [](const Values& p) { return platoon_root(200, p[0], p[1]); });
+  expect_map(map(study.set("solver", "{method: delay-pra, verify: false}")), Status::converged,
+             1e-8, [](const Values& p) { return platoon_root(200, p[0], p[1]); });
 }
 
 TEST(DelayPra, FindsAFastModeAttachedToSlowDiffusion) {
@@ -109,10 +106,11 @@ TEST(DelayPra, FindsAFastModeAttachedToSlowDiffusion) {
       Matrix::sparse(kSize + 2, kSize + 2, {{kSize, kSize, 1}, {kSize + 1, kSize + 1, 1}}), "g");
   Values feedback(kSize, -0.3);
   feedback.resize(kSize + 2);
-  expect_unrepaired(map(study.add_term(diagonal(feedback), "1", "1")), [](const Values& p) {
-    const Complex slow = scalar_root(laplace_eigenvalue(1, kSize, kPi), -0.3, 1);
-    return slow.real() > p[0] ? slow : Complex(p[0], 60);
-  });
+  expect_map(map(study.add_term(diagonal(feedback), "1", "1")), Status::verified, 1e-8,
+             [](const Values& p) {
+               const Complex slow = scalar_root(laplace_eigenvalue(1, kSize, kPi), -0.3, 1);
+               return slow.real() > p[0] ? slow : Complex(p[0], 60);
+             });
 }
 
 }  // namespace

@@ -28,7 +28,8 @@ void add_identity(Entries& entries, int nodes, int row, int column, double scale
 }
 
 /// The best over the modes of the second difference of the larger root of s^2 - trace s + det.
-Complex best_mode(int nodes, const std::function<std::pair<double, double>(double)>& trace_and_det) {
+Complex best_mode(int nodes,
+                  const std::function<std::pair<double, double>(double)>& trace_and_det) {
   Complex best = -1e300;
   for (int k = 1; k <= nodes; ++k) {
     const auto [trace, det] = trace_and_det(laplace_eigenvalue(k, nodes, nodes + 1));
@@ -37,6 +38,8 @@ Complex best_mode(int nodes, const std::function<std::pair<double, double>(doubl
   }
   return best;
 }
+
+constexpr const char* kAlone = "{method: follow, verify: false}";
 
 Study sparse_study(const std::string& solver = "{}") {
   Study study;
@@ -56,10 +59,7 @@ TEST(Follow, EveryWaveNumberOfAPatternIsFound) {
   Study study = sparse_study().sweep("length", 0.1, 1.2, 160);
   study.add_term(Matrix::sparse(2 * kNodes, 2 * kNodes, diffusion), "1/length^2")
       .add_term(Matrix::sparse(2 * kNodes, 2 * kNodes, reaction));
-  MapOptions options;
-  options.keep_subspace = true;
-  const Map found = map(study, options);
-  EXPECT_EQ(found.summary().method, "follow");
+  const Map found = map(study.set("solver", kAlone));
   expect_map(found, Status::converged, 1e-8, [](const Values& p) {
     return best_mode(kNodes, [&](double mode) {
       const double d = mode / (p[0] * p[0]);
@@ -85,7 +85,7 @@ Study ringing_chain(int nodes) {
   }
   Entries velocities;
   add_identity(velocities, nodes, nodes, nodes, 1);
-  Study study = sparse_study();
+  Study study = sparse_study(kAlone);
   return study.add_term(Matrix::sparse(2 * nodes, 2 * nodes, fixed))
       .add_term(Matrix::sparse(2 * nodes, 2 * nodes, second), "-0.04*p")
       .add_term(Matrix::sparse(2 * nodes, 2 * nodes, velocities), "-0.02*p^2");
@@ -135,7 +135,8 @@ TEST(Descriptor, IndexTwoHasItsFiniteEigenvalueInAnyUnits) {
   for (const int nodes : {4, 30, 90, 650}) {
     for (const auto& [time_unit, pressure_unit] : {std::pair(1.0, 1.0), {1e-12, 1e9}}) {
       for (const char* solver : {"{}", "{method: pointwise, verify: false}"}) {
-        SCOPED_TRACE(fmt::format("{} nodes, units {} and {}, {}", nodes, time_unit, pressure_unit, solver));
+        SCOPED_TRACE(
+            fmt::format("{} nodes, units {} and {}, {}", nodes, time_unit, pressure_unit, solver));
         Study study = constrained_flow(nodes, time_unit, pressure_unit, solver);
         const Map found = map(study.sweep("p", -1, 2, 4));
         for (std::int64_t point = 0; point < 4; ++point) {
@@ -173,10 +174,13 @@ TEST(Follow, OtherTargetsHoldAndMisfitsAreRefused) {
              [&](const Values& p) { return eigenvalue(10) + p[0]; });
   expect_map(map(study.set("target", "leftmost")), Status::converged, 1e-8,
              [&](const Values& p) { return eigenvalue(kNodes) + p[0]; });
-  expect_refusal("{model: {kind: matrix, terms: [{matrix: [[1]]}]}, target: dominant, solver: {method: follow}}",
-                 {"follow does not fit", "dominant"});
-  expect_refusal("{model: {kind: delay, terms: [{matrix: [[1]], delay: 1}]}, solver: {method: follow}}",
-                 {"follow does not fit", "delay system"});
+  expect_refusal(
+      "{model: {kind: matrix, terms: [{matrix: [[1]]}]}, target: dominant, solver: {method: "
+      "follow}}",
+      {"follow does not fit", "dominant"});
+  expect_refusal(
+      "{model: {kind: delay, terms: [{matrix: [[1]], delay: 1}]}, solver: {method: follow}}",
+      {"follow does not fit", "delay system"});
 }
 
 }  // namespace

@@ -163,32 +163,45 @@ TEST(MissedBranches, AModeFarUpTheAxisIsFound) {
       Study study = diffusion_with_mode(solver, "2*p - 2.05", frequency);
       const Map found = map(study.sweep("p", 0, 1, 4));
 
-      expect_map(found, Status::converged, 1e-8, [&](const Values& p) {
+      expect_map(found, Status::verified, 1e-8, [&](const Values& p) {
         return p[0] > 0.525 ? Complex(2 * p[0] - 2.05, frequency) : -1;
       });
     }
   }
 }
 
-TEST(MissedBranches, TheDisagreementIsReported) {
-  const Summary summary = map(diffusion_with_mode("{}", "2*p - 2.05", 3e3)).summary();
+TEST(MissedBranches, SpotChecksReportTheDisagreement) {
+  const Summary summary =
+      map(diffusion_with_mode("{method: shift-invert-pra, spot_checks: 12}", "2*p - 2.05", 3e3))
+          .summary();
   EXPECT_GT(summary.disagreements, 0);
-  EXPECT_EQ(summary.repaired, 10);
   EXPECT_FALSE(summary.warnings.empty());
+}
+
+TEST(MissedBranches, ARootThatACountFindsGoesIntoTheSpace) {
+  MapOptions options;
+  options.keep_subspace = true;
+  const Map counted = map(diffusion_with_mode("{}", "2*p - 2.05", 3e3), options);
+  EXPECT_EQ(counted.summary().repaired, 10);
+  options.start = counted.subspace();
+  expect_same_map(
+      map(diffusion_with_mode("{method: shift-invert-pra, verify: false}", "2*p - 2.05", 3e3),
+          options),
+      counted, 1e-8);
 }
 
 TEST(MissedBranches, ABranchThatLeadsOnlyInsideTheRangeIsFound) {
   const auto growth = [](double p) { return 1 - 2000 * (p - 0.3) * (p - 0.3); };
   for (const double frequency : {0.0, 500.0}) {
     expect_map(
-        map(diffusion_with_mode("{}", "1 - 2000*(p - 0.3)^2", frequency)), Status::converged, 1e-8,
+        map(diffusion_with_mode("{}", "1 - 2000*(p - 0.3)^2", frequency)), Status::verified, 1e-8,
         [&](const Values& p) { return growth(p[0]) > -1 ? Complex(growth(p[0]), frequency) : -1; });
   }
 }
 
 TEST(MissedBranches, DecoupledBlocksMayCrossFromFarAway) {
   for (const char* solver : {"{method: shift-invert-pra}", "{method: pointwise}"}) {
-    expect_map(map(diffusion_with_mode(solver, "5000*(p - 0.88)", 0)), Status::converged, 1e-8,
+    expect_map(map(diffusion_with_mode(solver, "5000*(p - 0.88)", 0)), Status::verified, 1e-8,
                [](const Values& p) { return std::max(-1.0, 5000 * (p[0] - 0.88)); });
   }
 }
@@ -207,7 +220,7 @@ TEST(MissedBranches, OneOfManyLightlyDampedModesIsSingledOut) {
                     .sweep("p", 0.3, 0.7, 5)
                     .add_term(Matrix::sparse(2 * kModes, 2 * kModes, entries));
   study.add_term(Matrix::sparse(2 * kModes, 2 * kModes, {{kWeak + 1, kWeak + 1, 1}}), "p");
-  expect_map(map(study), Status::converged, 1e-8, [](const Values& p) {
+  expect_map(map(study), Status::verified, 1e-8, [](const Values& p) {
     const double decay = (0.2 + 0.002 * kWeak - p[0]) / 2;
     return decay < 0.1 ? Complex(-decay, std::sqrt(138 * 138 - decay * decay))
                        : Complex(-0.1, std::sqrt(0.99));
@@ -219,9 +232,14 @@ TEST(FarFromNormal, AChainWithADriftHasItsTrueEigenvalue) {
     for (const Values& drifts : {Values{0.5}, {0.1, 0.3, 0.5, -0.4, 0}}) {
       Study study = matrix_study("{}").sweep("p", drifts);
       study.add_term(tridiagonal(size, 1, -1.8, 1)).add_term(tridiagonal(size, -1, 0, 1), "p");
-      expect_map(map(study), Status::converged, 1e-8, [&](const Values& p) {
-        return -1.8 + 2 * std::sqrt(1 - p[0] * p[0]) * std::cos(std::numbers::pi / (size + 1));
-      });
+      const Map found = map(study);
+      for (std::int64_t point = 0; point < std::ssize(drifts); ++point) {
+        EXPECT_NE(found.points()[point].status, Status::failed);
+        EXPECT_NEAR(found.points()[point].real,
+                    -1.8 + 2 * std::sqrt(1 - drifts[point] * drifts[point]) *
+                               std::cos(std::numbers::pi / (size + 1)),
+                    1e-8);
+      }
     }
   }
 }

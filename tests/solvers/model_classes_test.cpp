@@ -133,8 +133,10 @@ TEST(Methods, OneThatDoesNotFitNamesOneThatDoes) {
   refused(shipped("oscillator"), "pra", {"spurious", "use track"});
   refused(shipped("oscillator").set("model.terms.1.derivative", "true"), "delay-pra",
           {"neutral", "use track"});
-  refused(shipped("delayed_diffusion"), "track", {"16129 states", "use delay-pra"});
-  refused(shipped("convection_diffusion_3d"), "track", {"matrix problem", "use shift-invert-pra"});
+  refused(shipped("delayed_diffusion").set("model.grid", 320), "track",
+          {"102400 coupled states", "use delay-pra"});
+  refused(shipped("convection_diffusion_3d"), "delay-pra",
+          {"matrix problem", "use shift-invert-pra"});
   refused(shipped("convection_diffusion_3d").set("target", "dominant"), "shift-invert-pra",
           {"use pra"});
 }

@@ -96,7 +96,7 @@ TEST(Track, SolvesAChainWithADrift) {
         .add_term(tridiagonal(size, 0, 0.02, 0), "1", "1");
     const Map found = map(study);
     EXPECT_EQ(found.summary().repaired, 0);
-    expect_map(found, size == 30 ? Status::verified : Status::converged, 1e-8,
+    expect_map(found, Status::verified, 1e-8,
                [cosine = std::cos(std::acos(-1.0) / (size + 1))](const Values&) {
                  return scalar_root(-1.8 + std::sqrt(3.0) * cosine, 0.02, 1);
                });

@@ -120,6 +120,7 @@ def test_every_type_in_the_text_of_octave(solve, tmp_path):
 
 def save_version_7_3(path, variables):
     """Lays out arrays, sparse matrices, dictionaries, lists and tuples as MATLAB does."""
+    h5py.get_config().complex_names = ("real", "imag")
 
     def put(group, name, value):
         kind = "double"

@@ -1,0 +1,84 @@
+#include "solvers/large/sparse/sparse_reduction.hpp"
+
+#include "solvers/large/definiteness.hpp"
+#include "solvers/large/eigenbasis.hpp"
+#include "solvers/large/sparse/sparse_form.hpp"
+
+namespace rightmost::detail {
+namespace {
+
+/// Of a sample: for a product of the factorization, an entry of a factor or a term, and a state.
+constexpr double kMillisecondsForProduct = 4e-6;
+constexpr double kMillisecondsForEntry = 3e-5;
+constexpr double kMillisecondsForState = 2e-4;
+
+}  // namespace
+
+std::unique_ptr<SparseReduction> SparseReduction::make(const LargeModel& model,
+                                                       double most_milliseconds) {
+  if (!model.has_symmetric_mass || kMillisecondsForState * model.size() > most_milliseconds)
+    return nullptr;
+  auto pattern = FactorPattern::analyse(model.terms, most_milliseconds / kMillisecondsForProduct);
+  if (!pattern) return nullptr;
+  auto result = std::make_unique<SparseReduction>();
+  result->pattern = std::move(*pattern);
+  for (const BallTerm& term : model.terms) {
+    Part& part = result->parts.emplace_back(Part{term,
+                                                 {},
+                                                 term.matrix.norm_bound(),
+                                                 term.matrix.skew_part().norm_bound(),
+                                                 term.matrix.radius_bound()});
+    for (auto& [row, column, value] : part.term.matrix.entries) {
+      row = result->pattern.place[row];
+      column = result->pattern.place[column];
+      part.slots.push_back(result->pattern.slot(row, column));
+    }
+  }
+  const BallMatrix mass = model.mass();
+  if (result->samples_per_millisecond() * most_milliseconds < 1) return nullptr;
+  const std::optional<double> floor = eigenvalue_floor(mass);
+  if (!floor) return nullptr;
+  result->mass_floor = *floor;
+  // That is about right for a diffusion in the plane, and too low does no harm.
+  result->slow_rate = model.undelayed().norm_bound() / mass.norm_bound() / model.size();
+  return result;
+}
+
+void SparseReduction::find_modes(const LargeModel& model) {
+  BallMatrix frozen{model.size(), {}};
+  for (const BallTerm& term : model.terms) {
+    if (!term.derivative) frozen.add(model.centre.shapes[term.shape], term.matrix);
+  }
+  const auto modes = std::make_shared<Eigensystem>();
+  decompose_cancellably(model.size(), [modes, frozen, mass = model.mass()] {
+    *modes = eigenbasis(frozen.dense(), mass.dense());
+  });
+  if (modes->values.size() == 0) return;
+  const Matrix left = left_inverse(model.mass().times(modes->vectors));
+  for (std::size_t k = 0; k < parts.size(); ++k) {
+    const Matrix images = model.terms[k].matrix.times(modes->vectors);
+    const auto entry = [&](Index i, Index j) { return left.row(i).dot(images.col(j)); };
+    std::vector<Complex> diagonal;
+    for (Index j = 0; j < images.cols(); ++j) {
+      if (modes->values[j].imag() == 0) diagonal.emplace_back(entry(j, j));
+      if (modes->values[j].imag() > 0)
+        diagonal.emplace_back((entry(j, j) + entry(j + 1, j + 1)) / 2,
+                              (entry(j, j + 1) - entry(j + 1, j)) / 2);
+    }
+    parts[k].in_modes = Eigen::Map<ComplexVector>(diagonal.data(), std::ssize(diagonal));
+  }
+}
+
+std::unique_ptr<ReducedForm> SparseReduction::make_form() const {
+  return std::make_unique<SparseForm>(*this);
+}
+
+double SparseReduction::samples_per_millisecond() const {
+  Index entries = 2 * pattern.fill();
+  for (const Part& part : parts) entries += std::ssize(part.slots);
+  return 1 / (kMillisecondsForProduct * pattern.products +
+              kMillisecondsForEntry * static_cast<double>(entries) +
+              kMillisecondsForState * static_cast<double>(pattern.size()));
+}
+
+}  // namespace rightmost::detail
