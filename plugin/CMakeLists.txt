@@ -1,5 +1,6 @@
 rightmost_add_layer(plugin
   access.cpp
+  box_runs.cpp
   c/evaluator.cpp
   c/study.cpp
   evaluator.cpp
@@ -8,6 +9,7 @@ rightmost_add_layer(plugin
   output/json.cpp
   output/summary_text.cpp
   report/point_charts.cpp
+  report/proof_chart.cpp
   report/report.cpp
   report/summary_charts.cpp
   run.cpp
@@ -19,7 +21,8 @@ rightmost_add_layer(plugin
 target_link_libraries(rightmost_plugin
   PUBLIC rightmost_yaml
   PRIVATE nlohmann_json::nlohmann_json Boost::headers)
-set(page_parts style.css scales.js figure.js results.js heat_map.js curves.js grid.js marks.js main.js)
+set(page_parts style.css scales.js figure.js results.js heat_map.js curves.js grid.js marks.js proof.js
+  main.js)
 list(TRANSFORM page_parts PREPEND report/page/)
 rightmost_embed(rightmost_plugin page_parts ${page_parts})
 set_source_files_properties(access.cpp PROPERTIES

@@ -37,7 +37,7 @@ Subspace Access::make_subspace(SubspaceData data) {
 }
 
 Map Access::make_map(const Problem& problem, const FormulaReading& formulas, MapState state,
-                     std::optional<Subspace> subspace) {
+                     std::optional<Subspace> subspace, std::shared_ptr<const Plane> plane) {
   ParameterSet parameters = problem.parameters;
   parameters.set_aside({});
   std::vector<std::string> names;
@@ -53,7 +53,7 @@ Map Access::make_map(const Problem& problem, const FormulaReading& formulas, Map
   Map map;
   map.data_ = std::make_shared<const MapData>(
       MapData{std::move(parameters), std::move(names), shows_stability, std::move(state),
-              std::move(subspace), formulas, std::move(unknowns)});
+              std::move(subspace), formulas, std::move(unknowns), std::move(plane)});
   return map;
 }
 

@@ -13,6 +13,8 @@
 
 namespace rightmost::detail {
 
+struct Plane;
+
 struct SubspaceData {
   /// Of the matrices of the model.
   std::uint64_t fingerprint = 0;
@@ -40,6 +42,8 @@ struct MapData {
   std::optional<Subspace> subspace;
   FormulaReading formulas;
   std::vector<std::string> equilibrium_names;
+  /// What the report proves between the points; null if it proves nothing.
+  std::shared_ptr<const Plane> plane;
 };
 
 /// The one door into the private parts of the public classes.
@@ -51,7 +55,8 @@ struct Access {
   static const MapData& data(const Map& map) { return *map.data_; }
   static Subspace make_subspace(SubspaceData data);
   static Map make_map(const Problem& problem, const FormulaReading& formulas, MapState state,
-                      std::optional<Subspace> subspace = {});
+                      std::optional<Subspace> subspace = {},
+                      std::shared_ptr<const Plane> plane = {});
 };
 
 /// Throws InputError unless the set has a point of this number.

@@ -6,9 +6,12 @@
 #include <utility>
 
 #include "plugin/access.hpp"
+#include "plugin/box_runs.hpp"
 #include "rightmost/error.hpp"
 #include "solvers/all_roots.hpp"
+#include "solvers/boxes/chart.hpp"
 #include "solvers/design/bfgs.hpp"
+#include "solvers/design/box_objective.hpp"
 #include "solvers/design/design_evaluator.hpp"
 #include "solvers/design/spectra.hpp"
 #include "yaml/study_reader.hpp"
@@ -25,6 +28,8 @@ class EvaluatorState {
       variables.push_back(
           {parameters.names()[parameter], parameters.values_at(0)[parameter], lower, upper});
     }
+    if (study.objective.over_box)
+      box = std::make_unique<BoxObjective>(study.problem, study.ranges, ranks_);
     for_objective();
   }
 
@@ -59,10 +64,19 @@ class EvaluatorState {
     }
   }
 
-  Evaluation evaluate(const std::vector<double>& design, const Execution& execution) {
+  /// A search takes the scenarios for the box.
+  Evaluation evaluate(const std::vector<double>& design, const Execution& execution,
+                      bool searching = false) {
     check_design(design);
     ObjectiveValue found;
-    execution.run([&] { found = for_objective().evaluate(design, study.objective, execution); });
+    execution.run([&] {
+      if (!box) {
+        found = for_objective().evaluate(design, study.objective, execution);
+      } else {
+        found = searching ? box->evaluate_scenarios(design, execution)
+                          : box->evaluate(design, execution);
+      }
+    });
     return {
         found.value, {found.gradient.begin(), found.gradient.end()}, found.smooth, found.status};
   }
@@ -74,19 +88,32 @@ class EvaluatorState {
     execution.run([&] { state = for_map().map(design, execution); });
     state.summary.warnings.insert(state.summary.warnings.begin(), study.notes.begin(),
                                   study.notes.end());
-    return Access::make_map(for_map().solver().problem(), study.formulas, std::move(state));
+    const bool is_small =
+        study.problem.model.size <= kLargestCheapCount && study.ranges.size() == 2;
+    return Access::make_map(for_map().solver().problem(), study.formulas, std::move(state), {},
+                            is_small ? plane_of(at(design).problem, study.ranges) : nullptr);
+  }
+
+  [[nodiscard]] CompiledStudy at(const std::vector<double>& design) const {
+    check_design(design);
+    CompiledStudy held = study;
+    held.problem.parameters.set_design(design);
+    held.problem.parameters.hold_design();
+    return held;
   }
 
   /// How many starts without a gain to try: fewer where an evaluation costs more.
   int patience() {
     const Problem& problem = for_objective().solver().problem();
     if (problem.model.size > 24) return 0;
-    return problem.parameters.size() <= 16 ? 4 : 2;
+    return box || problem.parameters.size() <= 16 ? 4 : 2;
   }
 
   CompiledStudy study;
   RunOptions options;
   std::vector<DesignVariable> variables;
+  /// Set if the objective is over the box.
+  std::unique_ptr<BoxObjective> box;
 
  private:
   Communicator ranks_;
@@ -107,6 +134,27 @@ std::function<bool(double)> with_grace(std::function<bool(double)> progress, boo
     if (*end == Clock::time_point::max() && report && !report(done)) *end = Clock::now() + kGrace;
     return Clock::now() < *end;
   };
+}
+
+/// A variable that has grown this many times beyond all starts and 1 has run off.
+constexpr double kHugeGrowth = 1e3;
+/// Near a smooth worst point, each new scenario leaves a quarter of the gap.
+constexpr int kMostScenarioRounds = 40;
+
+void warn_of_huge_gains(const std::vector<DesignVariable>& variables,
+                        const std::vector<double>& design, std::vector<std::string>& notes) {
+  double usual = 1;
+  for (const DesignVariable& variable : variables)
+    usual = std::max(usual, std::abs(variable.start));
+  for (std::size_t i = 0; i < design.size(); ++i) {
+    const auto& [name, start, lower, upper] = variables[i];
+    if (std::abs(design[i]) < kHugeGrowth * usual || std::isfinite(design[i] > 0 ? upper : lower))
+      continue;
+    notes.push_back(
+        fmt::format("the design has run off to a huge gain: {} went from {} to {:.3g}. The "
+                    "objective may have no minimum; give {} bounds",
+                    name, start, design[i], name));
+  }
 }
 
 Map unfinished_map(const MapSolver& solver, const CompiledStudy& study) {
@@ -155,6 +203,11 @@ Map Evaluator::map(const std::vector<double>& design) { return state_->map(desig
 
 std::vector<CharacteristicRoot> Evaluator::roots(const std::vector<double>& design, double right_of,
                                                  std::int64_t point) {
+  return roots(design, right_of, point, detail::kInfinity);
+}
+
+std::vector<CharacteristicRoot> Evaluator::roots(const std::vector<double>& design, double right_of,
+                                                 std::int64_t point, double below_imag) {
   state_->check_design(design);
   detail::Problem at_design = state_->study.problem;
   detail::check_point(at_design.parameters, point);
@@ -163,7 +216,7 @@ std::vector<CharacteristicRoot> Evaluator::roots(const std::vector<double>& desi
   const detail::Execution execution = detail::make_execution(state_->options);
   execution.run([&] {
     detail::run_apart(execution.ranks,
-                      [&] { roots = detail::all_roots(at_design, point, right_of); });
+                      [&] { roots = detail::all_roots(at_design, point, right_of, below_imag); });
   });
   return roots;
 }
@@ -177,6 +230,15 @@ Eigenvectors Evaluator::eigenvectors(const std::vector<double>& design, std::int
   const auto& [right, left] = vectors;
   const detail::ComplexVector adjoint = left.conjugate();
   return {{right.begin(), right.end()}, {adjoint.begin(), adjoint.end()}};
+}
+
+Margins Evaluator::margin(const std::vector<double>& design, const std::string& along,
+                          double below) {
+  return detail::run_margin(state_->at(design), along, below, state_->options);
+}
+
+BoxCertificate Evaluator::certify(const std::vector<double>& design, const BoxGoal& goal) {
+  return detail::run_certify(state_->at(design), goal, state_->options);
 }
 
 Optimum Evaluator::optimize() {
@@ -201,7 +263,7 @@ Optimum Evaluator::optimize() {
   const auto trial_at = [&](const Vector& x) -> detail::Trial {
     history.push_back(detail::kInfinity);
     try {
-      const Evaluation found = state_->evaluate({x.begin(), x.end()}, execution);
+      const Evaluation found = state_->evaluate({x.begin(), x.end()}, execution, true);
       detail::Trial trial{x, found.objective,
                           Eigen::Map<const Vector>(found.gradient.data(), count)};
       history.back() = trial.value;
@@ -220,6 +282,18 @@ Optimum Evaluator::optimize() {
   try {
     minimum = detail::minimize_from_many_starts(trial_at, first, box, strict.optimizer,
                                                 state_->patience());
+    for (int round = 0; state_->box && round < detail::kMostScenarioRounds; ++round) {
+      const detail::Minimum before = minimum;
+      const std::vector<double> found(before.best.x.begin(), before.best.x.end());
+      bool added = false;
+      execution.run([&] { added = state_->box->add_scenario(found, execution); });
+      if (!added) break;
+      minimum.best.value = detail::kInfinity;
+      minimum = detail::minimize_from_many_starts(trial_at, before.best.x, box, strict.optimizer,
+                                                  state_->patience() / 2);
+      minimum.iterations += before.iterations;
+      minimum.starts += before.starts;
+    }
   } catch (const Cancelled&) {
     if (!final_options.keep_if_cancelled) throw;
     cancelled = true;
@@ -229,14 +303,23 @@ Optimum Evaluator::optimize() {
     final_options.progress = detail::with_grace(final_options.progress, cancelled);
 
   const std::vector<double> design(minimum.best.x.begin(), minimum.best.x.end());
+  detail::warn_of_huge_gains(variables(), design, strict.notes);
   strict.problem.options.verify = true;
   strict.problem.parameters.set_design(design);
   detail::EvaluatorState fresh(std::move(strict), final_options, execution.ranks);
   const detail::Execution last_check = detail::make_execution(final_options);
   std::optional<Map> checked_map;
   std::pair<detail::Spectrum, detail::Spectrum> spectra;
+  std::optional<BoxCertificate> certificate;
+  // The search has seen only some points of the box.
+  if (fresh.box) best.status = std::max(best.status, Status::converged);
   try {
     best = fresh.evaluate(design, last_check);
+    if (fresh.box) {
+      detail::CompiledStudy held = fresh.at(design);
+      held.notes.clear();
+      certificate = detail::run_certify(held, {}, final_options);
+    }
     checked_map = fresh.map(design);
     last_check.run([&] {
       spectra = detail::compare_spectra(fresh.for_objective(), start(), design, last_check);
@@ -253,6 +336,7 @@ Optimum Evaluator::optimize() {
       minimum.iterations,
       minimum.starts};
   optimum.history = std::move(history);
+  optimum.certificate = std::move(certificate);
   std::tie(optimum.roots_before, optimum.roots_after) = std::move(spectra);
   optimum.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
   return optimum;

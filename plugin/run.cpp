@@ -13,6 +13,7 @@
 #include "rightmost/error.hpp"
 #include "solvers/all_roots.hpp"
 #include "solvers/blas_memory.hpp"
+#include "solvers/boxes/chart.hpp"
 #include "solvers/map_solver.hpp"
 #include "solvers/methods/effort.hpp"
 #include "yaml/study_reader.hpp"
@@ -39,6 +40,7 @@ class MapRun {
       study_fingerprint_ = study_fingerprint(compiled.problem, execution_.ranks);
     }
     if (options.on_slow_run) watch_pace(compiled.problem.model.size);
+    plane_ = plane_of(compiled.problem, compiled.ranges);
     compiled.problem.options.wants_subspace = options.start || options.keep_subspace;
     prepare(std::move(compiled.problem));
     state_.summary.warnings = std::move(compiled.notes);
@@ -64,10 +66,12 @@ class MapRun {
       save_checkpoint();
       if (!options_->keep_if_cancelled) throw;
       fail_unfinished_points(solver_->problem(), solver_->has_search_space());
+      plane_.reset();
     }
     return Access::make_map(
         solver_->problem(), formulas_, std::move(state_),
-        options_->keep_subspace ? std::optional(Access::make_subspace(subspace())) : std::nullopt);
+        options_->keep_subspace ? std::optional(Access::make_subspace(subspace())) : std::nullopt,
+        plane_);
   }
 
  private:
@@ -168,6 +172,7 @@ class MapRun {
   std::optional<Problem> outline_;
   MapState state_;
   FormulaReading formulas_;
+  std::shared_ptr<const Plane> plane_;
   std::uint64_t matrix_fingerprint_ = 0;
   std::uint64_t study_fingerprint_ = 0;
   Clock::time_point last_saved_;
@@ -200,6 +205,10 @@ Map map(const Study& study, const MapOptions& options) {
 }
 
 std::vector<CharacteristicRoot> roots(const Study& study, double right_of) {
+  return roots(study, right_of, detail::kInfinity);
+}
+
+std::vector<CharacteristicRoot> roots(const Study& study, double right_of, double below_imag) {
   detail::claim_blas_buffer();
   const detail::Problem problem = detail::read_with_design_held(study, {}).problem;
   if (const detail::Index points = problem.parameters.size(); points > 1) {
@@ -210,7 +219,7 @@ std::vector<CharacteristicRoot> roots(const Study& study, double right_of) {
                           "parameter that varies to one value, as in {}",
                           points, problem.parameters.describe(0)));
   }
-  return detail::all_roots(problem, 0, right_of);
+  return detail::all_roots(problem, 0, right_of, below_imag);
 }
 
 }  // namespace rightmost

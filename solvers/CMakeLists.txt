@@ -1,6 +1,15 @@
 rightmost_add_layer(solvers
   all_roots.cpp
   blas_memory.cpp
+  boxes/affine_range.cpp
+  boxes/box_model.cpp
+  boxes/cell_prover.cpp
+  boxes/chart.cpp
+  boxes/margin.cpp
+  boxes/strip_roots.cpp
+  boxes/subsystem_cell.cpp
+  boxes/tangent_form.cpp
+  boxes/worst_case.cpp
   cancellation.cpp
   certificate/abscissa.cpp
   certificate/cell_counter.cpp
@@ -20,6 +29,7 @@ rightmost_add_layer(solvers
   dense/lapack.cpp
   dense/low_rank.cpp
   design/bfgs.cpp
+  design/box_objective.cpp
   design/design_evaluator.cpp
   design/eigenvector_space.cpp
   design/sensitivity.cpp

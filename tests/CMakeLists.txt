@@ -13,6 +13,7 @@ add_executable(rightmost_tests
   plugin/optimize_test.cpp
   plugin/slow_run_test.cpp
   plugin/storage_test.cpp
+  solvers/boxes_test.cpp
   solvers/cancellation_test.cpp
   solvers/belos_test.cpp
   solvers/crowded_edges_test.cpp
@@ -21,6 +22,7 @@ add_executable(rightmost_tests
   solvers/generator_pra_test.cpp
   solvers/hostile_systems_test.cpp
   solvers/large_forms_test.cpp
+  solvers/margins_test.cpp
   solvers/matrix_methods_test.cpp
   solvers/model_classes_test.cpp
   solvers/random_systems_test.cpp

@@ -98,7 +98,7 @@ Target read_target(const Node& node, const Symbols& constants) {
 void read_objective(const Node& node, const Symbols& constants, Objective& objective) {
   const Node* kind = &node;
   if (node.kind != Node::Kind::scalar) {
-    node.allow_keys({"kind", "variance_weight"}, "objective");
+    node.allow_keys({"kind", "variance_weight", "over"}, "objective");
     kind = node.find("kind");
   }
   if (kind != nullptr)
@@ -109,6 +109,14 @@ void read_objective(const Node& node, const Symbols& constants, Objective& objec
     if (objective.variance_weight < 0) weight->fail("the variance weight is negative");
     if (objective.variance_weight > 0 && objective.kind != Objective::Kind::mean)
       weight->fail("only the objective 'mean' has a variance weight");
+  }
+  if (const Node* over = node.find("over")) {
+    objective.over_box = over->choice({"points", "box"}, "set to be worst over") == 1;
+    if (kind == nullptr && objective.over_box) objective.kind = Objective::Kind::worst;
+    if (objective.over_box && objective.kind != Objective::Kind::worst)
+      over->fail("only the objective 'worst' can be taken over the box");
+    if (objective.over_box && objective.variance_weight > 0)
+      over->fail("the worst case over the box has no variance weight");
   }
 }
 

@@ -227,6 +227,7 @@ class ParameterReader {
       count_points(count, node.require("points"));
       ranges_.push_back({axes_.size(), first, last, count, logarithmic});
       nominal = spaced_values(first, last, 3, logarithmic)[1];
+      note_range(node, std::min(first, last), std::max(first, last), logarithmic);
     }
     axes_.push_back({{declare(name, nominal, scope_)}, {std::move(values)}, {}, false});
   }
@@ -248,8 +249,19 @@ class ParameterReader {
           fmt::format("there are too many uncertain parameters; the limit is {}", kMostUncertain));
     distributions_.push_back(
         {uniform ? Distribution::Kind::uniform : Distribution::Kind::normal, first, second});
+    if (uniform) {
+      note_range(node, first, second, false);
+    } else {
+      note_range(node, -kInfinity, kInfinity, false);
+    }
     axes_[sample_axis_].parameters.push_back(
         declare(name, uniform ? std::midpoint(first, second) : first, scope_));
+  }
+
+  /// For the parameter that is declared next.
+  void note_range(const Node& node, double low, double high, bool logarithmic) {
+    const auto parameter = static_cast<int>(scope_.parameters.names().size());
+    scope_.ranges.push_back({parameter, low, high, logarithmic, node.place()});
   }
 
   void count_points(Index length, const Node& node) {

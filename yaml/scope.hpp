@@ -5,6 +5,7 @@
 
 #include "models/expression_parser.hpp"
 #include "models/formulas/reading.hpp"
+#include "models/parameter_range.hpp"
 #include "models/parameter_set.hpp"
 #include "yaml/document.hpp"
 #include "yaml/reading_log.hpp"
@@ -22,6 +23,7 @@ struct Scope {
   /// Names that a change introduced and that nothing has claimed yet.
   std::set<std::string> unclaimed;
   FormulaReading formulas = {};
+  std::vector<ParameterRange> ranges = {};
 };
 
 }  // namespace rightmost::detail

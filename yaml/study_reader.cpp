@@ -114,6 +114,7 @@ CompiledStudy compile_study(const Document& document, const Communicator& ranks,
   if (const Node* optimizer = root.find("optimizer"))
     read_optimizer_options(*optimizer, scope.constants, study.optimizer);
   study.formulas = std::move(scope.formulas);
+  study.ranges = std::move(scope.ranges);
   problem.parameters = std::move(scope.parameters);
   return study;
 }

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "models/formulas/reading.hpp"
+#include "models/parameter_range.hpp"
 #include "solvers/design/objective.hpp"
 #include "solvers/problem.hpp"
 #include "yaml/document.hpp"
@@ -20,6 +21,7 @@ struct CompiledStudy {
   /// A line for each value, matrix and file, as it was read.
   std::vector<std::string> inputs;
   FormulaReading formulas;
+  std::vector<ParameterRange> ranges;
 };
 
 /// Throws InputError. It does not communicate; `ranks` only decides which rows a generator builds.

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <limits>
 #include <memory>
 #include <optional>
 
@@ -13,6 +14,16 @@ struct rightmost_evaluator {
 struct rightmost_map {
   rightmost::Map map;
   std::string summary;
+};
+
+struct rightmost_margins {
+  rightmost::Margins margins;
+  std::string warnings;
+};
+
+struct rightmost_certificate {
+  rightmost::BoxCertificate box;
+  std::string json;
 };
 
 using rightmost::detail::give;
@@ -127,8 +138,17 @@ rightmost_error rightmost_roots(rightmost_evaluator* evaluator, const double* de
                                 double right_of, int64_t point, int64_t capacity, double* real,
                                 double* imag, int64_t* multiplicity, double* residual,
                                 int64_t* count) {
+  return rightmost_roots_below(evaluator, design, right_of, std::numeric_limits<double>::infinity(),
+                               point, capacity, real, imag, multiplicity, residual, count);
+}
+
+rightmost_error rightmost_roots_below(rightmost_evaluator* evaluator, const double* design,
+                                      double right_of, double below_imag, int64_t point,
+                                      int64_t capacity, double* real, double* imag,
+                                      int64_t* multiplicity, double* residual, int64_t* count) {
   return guarded([&] {
-    const auto roots = unwrap(evaluator).roots(design_of(evaluator, design), right_of, point);
+    const auto roots =
+        unwrap(evaluator).roots(design_of(evaluator, design), right_of, point, below_imag);
     for (std::size_t i = 0; i < roots.size() && static_cast<int64_t>(i) < capacity; ++i) {
       give(real, roots[i].real, i);
       give(imag, roots[i].imag, i);
@@ -240,4 +260,96 @@ rightmost_error rightmost_map_worst_case(const rightmost_map* map, double* lower
 
 rightmost_error rightmost_map_summary(const rightmost_map* map, const char** json) {
   return guarded([&] { give(json, required(map, "map")->summary.c_str()); });
+}
+
+rightmost_error rightmost_margins_create(rightmost_evaluator* evaluator, const double* design,
+                                         const char* along, double below,
+                                         rightmost_margins** margins) {
+  return guarded([&] {
+    rightmost_margins*& result = *required(margins, "margins");
+    rightmost_margins made{
+        unwrap(evaluator).margin(design_of(evaluator, design), required(along, "along"), below),
+        ""};
+    for (const std::string& warning : made.margins.warnings) made.warnings += warning + "\n";
+    result = new rightmost_margins(std::move(made));
+  });
+}
+
+void rightmost_margins_destroy(rightmost_margins* margins) { delete margins; }
+
+rightmost_error rightmost_margins_sizes(const rightmost_margins* margins, int64_t* stretches,
+                                        int64_t* parameters) {
+  return guarded([&] {
+    give(stretches, required(margins, "margins")->margins.stretches.size());
+    give(parameters, margins->margins.parameter_names.size());
+  });
+}
+
+rightmost_error rightmost_margins_parameter(const rightmost_margins* margins, int64_t index,
+                                            const char** name, double* values) {
+  return guarded([&] {
+    const rightmost::Margins& found = required(margins, "margins")->margins;
+    const std::size_t which = checked_index(index, found.parameter_names.size());
+    give(name, found.parameter_names[which].c_str());
+    for (std::size_t i = 0; i < found.stretches.size(); ++i)
+      give(values, found.stretches[i].parameters[which], i);
+  });
+}
+
+rightmost_error rightmost_margins_results(const rightmost_margins* margins, double* from,
+                                          double* to, double* from_imag, double* to_imag,
+                                          rightmost_status* status) {
+  return guarded([&] {
+    const auto& stretches = required(margins, "margins")->margins.stretches;
+    for (std::size_t i = 0; i < stretches.size(); ++i) {
+      give(from, stretches[i].from, i);
+      give(to, stretches[i].to, i);
+      give(from_imag, stretches[i].from_imag, i);
+      give(to_imag, stretches[i].to_imag, i);
+      give(status, stretches[i].status, i);
+    }
+  });
+}
+
+rightmost_error rightmost_margins_warnings(const rightmost_margins* margins, const char** text) {
+  return guarded([&] { give(text, required(margins, "margins")->warnings.c_str()); });
+}
+
+rightmost_error rightmost_certificate_create(rightmost_evaluator* evaluator, const double* design,
+                                             double below, double gap, int64_t budget,
+                                             rightmost_certificate** certificate) {
+  return guarded([&] {
+    rightmost_certificate*& result = *required(certificate, "certificate");
+    rightmost::BoxGoal goal{below};
+    if (gap != 0) goal.gap = gap;
+    if (budget != 0) goal.budget = budget;
+    const auto box = unwrap(evaluator).certify(design_of(evaluator, design), goal);
+    result = new rightmost_certificate{box, rightmost::to_json(box)};
+  });
+}
+
+void rightmost_certificate_destroy(rightmost_certificate* certificate) { delete certificate; }
+
+rightmost_error rightmost_certificate_results(const rightmost_certificate* certificate,
+                                              rightmost_verdict* verdict, double* lower,
+                                              double* upper, int64_t* parameters,
+                                              const char** json) {
+  return guarded([&] {
+    const rightmost::BoxCertificate& box = required(certificate, "certificate")->box;
+    give(verdict, box.verdict);
+    give(lower, box.bounds.lower);
+    give(upper, box.bounds.upper);
+    give(parameters, box.worst.size());
+    give(json, certificate->json.c_str());
+  });
+}
+
+rightmost_error rightmost_certificate_worst(const rightmost_certificate* certificate, int64_t index,
+                                            const char** name, double* value) {
+  return guarded([&] {
+    const rightmost::BoxCertificate& box = required(certificate, "certificate")->box;
+    const std::size_t which = checked_index(index, box.worst.size());
+    give(name, box.parameter_names[which].c_str());
+    give(value, box.worst[which]);
+  });
 }

@@ -44,7 +44,8 @@ std::variant<Arguments, int> parse_arguments(int count, char** words, std::ostre
       "The rightmost eigenvalue of a delay system or a matrix, over many parameter points.",
       "rightmost");
   app.set_version_flag("--version", std::string("rightmost ") + version());
-  app.footer("Exit status: 0 done, 1 some points failed, 2 bad input or usage.");
+  app.footer(
+      "Exit status: 0 done, 1 some points failed or a box is undecided, 2 bad input or usage.");
   app.require_subcommand(0, 1);
 
   CLI::App& map =
@@ -68,11 +69,44 @@ std::variant<Arguments, int> parse_arguments(int count, char** words, std::ostre
   add_file(map, "--load-subspace", arguments.load_subspace, "Start from a saved search space");
   add_file(map, "--save-subspace", arguments.save_subspace, "Save the final search space");
 
+  CLI::App& margin =
+      add_command(app, "margin", "Write every stable stretch along a parameter as CSV", arguments);
+  margin.add_option("--along", arguments.along, "The parameter, between its from and to")
+      ->required()
+      ->type_name("NAME");
+  add_file(margin, "-o,--output", arguments.output,
+           "Write the CSV here instead of to standard output");
+
+  CLI::App& certify = add_command(
+      app, "certify", "Prove stability for all values in the ranges, as JSON", arguments);
+  for (CLI::App* command : {&margin, &certify}) {
+    command
+        ->add_option("--below", arguments.goal.below,
+                     "The level that the abscissa must stay below (default: 0)")
+        ->type_name("R");
+  }
+  certify
+      .add_option_function<double>(
+          "--gap", [&](double gap) { arguments.goal.gap = gap; },
+          "How far apart the bounds may end (default: 1e-3 times the leading root)")
+      ->type_name("G");
+  certify
+      .add_option_function<std::int64_t>(
+          "--budget", [&](std::int64_t cells) { arguments.goal.budget = cells; },
+          "The most cells to try (default: about half a minute's worth)")
+      ->type_name("CELLS");
+  add_file(certify, "-o,--output", arguments.output,
+           "Write the JSON here instead of to standard output");
+
   CLI::App& roots = add_command(
       app, "roots", "Write all roots in a right half plane at one point as CSV", arguments);
   roots.add_option("--right-of", arguments.right_of, "The least real part")
       ->required()
       ->type_name("R");
+  roots
+      .add_option("--below-imag", arguments.below_imag,
+                  "The greatest imaginary part, for neutral systems and long chains")
+      ->type_name("W");
   add_file(roots, "-o,--output", arguments.output,
            "Write the CSV here instead of to standard output");
   add_file(roots, "--report", arguments.report, "Write a page with the spectrum as HTML");

@@ -1,10 +1,13 @@
 #pragma once
 
 #include <iosfwd>
+#include <limits>
 #include <optional>
 #include <string>
 #include <variant>
 #include <vector>
+
+#include "rightmost/box_results.hpp"
 
 namespace rightmost::cli {
 
@@ -26,6 +29,9 @@ struct Arguments {
   std::string load_subspace;
   std::string save_subspace;
   double right_of = 0;
+  double below_imag = std::numeric_limits<double>::infinity();
+  std::string along;
+  BoxGoal goal;
 };
 
 /// The arguments, or the exit status if help, the version or a usage error has been printed.

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <algorithm>
 #include <cstdlib>
 #include <iostream>
 
@@ -43,6 +44,20 @@ std::string files_written(const Arguments& arguments) {
   return lines;
 }
 
+int exit_status(const detail::Communicator& ranks, bool failed) {
+  if (const auto signal = static_cast<int>(ranks.max(stop_signal())); signal != 0)
+    return kSignalStatus + signal;
+  return failed ? 1 : 0;
+}
+
+std::string verdict_line(const BoxCertificate& box) {
+  return fmt::format(
+      "{}: the worst abscissa in the box is between {:.7g} and {:.7g}, by {} cells of a budget of "
+      "{} in {:.3g} s\n",
+      to_string(box.verdict), box.bounds.lower, box.bounds.upper, box.cells, box.budget,
+      box.seconds);
+}
+
 int run_map(const Arguments& arguments, const Study& study, MapOptions& options,
             const detail::Communicator& ranks, ProgressBar& progress) {
   options.checkpoint = arguments.checkpoint;
@@ -74,9 +89,7 @@ int run_map(const Arguments& arguments, const Study& study, MapOptions& options,
     if (arguments.quiet && summary.failed == 0) return;
     std::cerr << result.summary_text() << files_written(arguments);
   });
-  if (const auto signal = static_cast<int>(ranks.max(stop_signal())); signal != 0)
-    return kSignalStatus + signal;
-  return summary.failed > 0 ? 1 : 0;
+  return exit_status(ranks, summary.failed > 0);
 }
 
 int run_optimize(const Arguments& arguments, const Study& study, RunOptions options,
@@ -86,29 +99,65 @@ int run_optimize(const Arguments& arguments, const Study& study, RunOptions opti
   ranks.together([&] {
     if (ranks.rank() > 0) return;
     print_warnings(optimum.map.summary().warnings);
+    if (optimum.certificate) print_warnings(optimum.certificate->warnings);
     write_text(arguments.output, optimum.json());
     if (!arguments.report.empty()) write_text(arguments.report, optimum.report_html());
     if (arguments.quiet) return;
     std::cerr << fmt::format("objective {:.7g}, {}, after {} evaluations in {:.3g} s\n",
                              optimum.evaluation.objective, to_string(optimum.evaluation.status),
                              optimum.evaluations, optimum.seconds)
+              << (optimum.certificate ? verdict_line(*optimum.certificate) : "")
               << optimum.map.summary_text() << files_written(arguments);
   });
-  if (const auto signal = static_cast<int>(ranks.max(stop_signal())); signal != 0)
-    return kSignalStatus + signal;
-  return optimum.evaluation.status == Status::failed ? 1 : 0;
+  return exit_status(ranks, optimum.evaluation.status == Status::failed);
+}
+
+int run_margin(const Arguments& arguments, const Study& study, const RunOptions& options,
+               const detail::Communicator& ranks, ProgressBar& progress) {
+  const Margins margins = margin(study, arguments.along, arguments.goal.below, options);
+  progress.clear();
+  const auto with = [&](Status status) {
+    return std::ranges::count(margins.stretches, status, &Stretch::status);
+  };
+  ranks.together([&] {
+    if (ranks.rank() > 0) return;
+    print_warnings(margins.warnings);
+    write_result(arguments.output, [&](std::ostream& stream) { write_csv(stream, margins); });
+    if (arguments.quiet) return;
+    std::cerr << fmt::format(
+                     "stretches of {} below {}: {} verified, {} converged, {} failed, by {} cells "
+                     "in {:.3g} s\n",
+                     arguments.along, arguments.goal.below, with(Status::verified),
+                     with(Status::converged), with(Status::failed), margins.cells, margins.seconds)
+              << files_written(arguments);
+  });
+  return exit_status(ranks, with(Status::failed) > 0);
+}
+
+int run_certify(const Arguments& arguments, const Study& study, const RunOptions& options,
+                const detail::Communicator& ranks, ProgressBar& progress) {
+  const BoxCertificate box = certify(study, arguments.goal, options);
+  progress.clear();
+  ranks.together([&] {
+    if (ranks.rank() > 0) return;
+    print_warnings(box.warnings);
+    write_text(arguments.output, to_json(box));
+    if (!arguments.quiet) std::cerr << verdict_line(box) << files_written(arguments);
+  });
+  return exit_status(ranks, box.verdict == Verdict::undecided);
 }
 
 void run_roots(const Arguments& arguments, const Study& study) {
   std::string csv = "real,imag,multiplicity,residual\n";
-  const std::vector<CharacteristicRoot> found = roots(study, arguments.right_of);
+  const std::vector<CharacteristicRoot> found =
+      roots(study, arguments.right_of, arguments.below_imag);
   for (const CharacteristicRoot& root : found) {
     csv += fmt::format("{},{},{},{}\n", root.real + 0.0, root.imag + 0.0, root.multiplicity,
                        root.residual);
   }
   write_text(arguments.output, csv);
   if (!arguments.report.empty())
-    write_text(arguments.report, report_html(found, arguments.right_of));
+    write_text(arguments.report, report_html(found, arguments.right_of, arguments.below_imag));
 }
 
 void run_check(const Arguments& arguments, const Study& study) {
@@ -161,6 +210,9 @@ int run_command(const Arguments& arguments, const MpiSession& mpi) {
     return keep_working();
   };
   options.keep_if_cancelled = true;
+  if (arguments.command == "margin") return run_margin(arguments, study, options, ranks, progress);
+  if (arguments.command == "certify")
+    return run_certify(arguments, study, options, ranks, progress);
   return arguments.command == "map" ? run_map(arguments, study, options, ranks, progress)
                                     : run_optimize(arguments, study, options, ranks, progress);
 }

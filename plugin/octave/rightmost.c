@@ -3,13 +3,14 @@
 
 #include "rightmost/rightmost.h"
 
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
 
 #include "mex.h"
 
 /* Evaluators are known to the caller by number, so that a stale one is an error and no crash. */
-enum { kMostOpen = 1024, kMostRoots = 10000 };
+enum { kMostOpen = 1024, kMostRoots = 10000, kMostInputs = 4 };
 static rightmost_evaluator* open_evaluators[kMostOpen];
 static double open_numbers[kMostOpen];
 static double last_number = 0;
@@ -297,8 +298,85 @@ static mxArray* map_of(rightmost_evaluator* evaluator, const double* design) {
   return result;
 }
 
+static double scalar_or(const mxArray* array, double fallback, const char* message) {
+  return array == NULL || mxIsEmpty(array) ? fallback : scalar_of(array, message);
+}
+
+static mxArray* margins_of(rightmost_evaluator* evaluator, const mxArray* const* inputs) {
+  if (inputs[1] == NULL || !mxIsChar(inputs[1]))
+    usage("expected rightmost('margin', evaluator, design, name)");
+  const double* design = design_of(evaluator, inputs[0]);
+  const char* along = mxArrayToString(inputs[1]);
+  const double below = scalar_or(inputs[2], 0, "below must be a number");
+  rightmost_margins* margins = NULL;
+  while (must_repeat(rightmost_margins_create(evaluator, design, along, below, &margins))) continue;
+  int64_t count = 0;
+  int64_t parameters = 0;
+  rightmost_margins_sizes(margins, &count, &parameters);
+
+  const char* fields[] = {"from", "to", "from_imag", "to_imag", "status"};
+  mxArray* result = mxCreateStructMatrix(1, 1, 5, fields);
+  double* columns[5];
+  for (int field = 0; field < 5; ++field) {
+    mxArray* column = new_column(count);
+    columns[field] = mxGetPr(column);
+    mxSetFieldByNumber(result, 0, field, column);
+  }
+  rightmost_status* status = mxMalloc((size_t)(count + 1) * sizeof(rightmost_status));
+  rightmost_margins_results(margins, columns[0], columns[1], columns[2], columns[3], status);
+  for (int64_t i = 0; i < count; ++i) columns[4][i] = status[i];
+  mxArray* others = mxCreateStructMatrix(1, 1, 0, NULL);
+  for (int64_t i = 0; i < parameters; ++i) {
+    const char* name = NULL;
+    mxArray* column = new_column(count);
+    rightmost_margins_parameter(margins, i, &name, mxGetPr(column));
+    const int field = mxAddField(others, name);
+    if (field >= 0) mxSetFieldByNumber(others, 0, field, column);
+  }
+  const char* warnings = NULL;
+  rightmost_margins_warnings(margins, &warnings);
+  append_field(result, "parameters", others);
+  append_field(result, "warnings", mxCreateString(warnings));
+  rightmost_margins_destroy(margins);
+  return result;
+}
+
+static mxArray* certificate_of(rightmost_evaluator* evaluator, const mxArray* const* inputs) {
+  const double* design = design_of(evaluator, inputs[0]);
+  const double below = scalar_or(inputs[1], 0, "below must be a number");
+  const double gap = scalar_or(inputs[2], 0, "gap must be a number");
+  const double budget = scalar_or(inputs[3], 0, "budget must be a number");
+  if (!(budget >= 0 && budget < 1e15)) usage("budget must be a number of cells");
+  rightmost_certificate* box = NULL;
+  while (must_repeat(
+      rightmost_certificate_create(evaluator, design, below, gap, (int64_t)budget, &box)))
+    continue;
+  rightmost_verdict verdict = RIGHTMOST_UNDECIDED;
+  double lower = 0;
+  double upper = 0;
+  int64_t parameters = 0;
+  const char* json = NULL;
+  rightmost_certificate_results(box, &verdict, &lower, &upper, &parameters, &json);
+  mxArray* worst = mxCreateStructMatrix(1, 1, 0, NULL);
+  for (int64_t i = 0; i < parameters; ++i) {
+    const char* name = NULL;
+    double value = 0;
+    rightmost_certificate_worst(box, i, &name, &value);
+    const int field = mxAddField(worst, name);
+    if (field >= 0) mxSetFieldByNumber(worst, 0, field, mxCreateDoubleScalar(value));
+  }
+  mxArray* result = mxCreateStructMatrix(1, 1, 0, NULL);
+  append_field(result, "verdict", mxCreateString(kVerdictNames[verdict]));
+  append_field(result, "lower", mxCreateDoubleScalar(lower));
+  append_field(result, "upper", mxCreateDoubleScalar(upper));
+  append_field(result, "worst", worst);
+  append_field(result, "summary", mxCreateString(json));
+  rightmost_certificate_destroy(box);
+  return result;
+}
+
 static int64_t point_of(const mxArray* point) {
-  if (point == NULL) return 0;
+  if (point == NULL || mxIsEmpty(point)) return 0;
   const double number = scalar_of(point, "the point must be a number");
   if (!(number >= 1 && number < 1e15) || number != (double)(int64_t)number)
     usage("points count from 1");
@@ -310,6 +388,7 @@ static void roots_of(rightmost_evaluator* evaluator, const mxArray* const* input
   if (inputs[1] == NULL) usage("expected rightmost('roots', evaluator, design, right_of)");
   const double* design = design_of(evaluator, inputs[0]);
   const double right_of = scalar_of(inputs[1], "right_of must be a number");
+  const double below_imag = scalar_or(inputs[3], INFINITY, "below_imag must be a number");
   int64_t count = kMostRoots;
   double* parts = NULL;
   int64_t* multiplicity = NULL;
@@ -317,8 +396,9 @@ static void roots_of(rightmost_evaluator* evaluator, const mxArray* const* input
     capacity = count;
     parts = mxMalloc((size_t)(2 * capacity) * sizeof(double));
     multiplicity = mxMalloc((size_t)capacity * sizeof(int64_t));
-    while (must_repeat(rightmost_roots(evaluator, design, right_of, point_of(inputs[2]), capacity,
-                                       parts, parts + capacity, multiplicity, NULL, &count)))
+    while (must_repeat(rightmost_roots_below(evaluator, design, right_of, below_imag,
+                                             point_of(inputs[2]), capacity, parts, parts + capacity,
+                                             multiplicity, NULL, &count)))
       continue;
     if (count <= capacity) memmove(parts + count, parts + capacity, (size_t)count * sizeof(double));
   }
@@ -373,6 +453,10 @@ static void run_on_evaluator(const char* command, int slot, const mxArray* const
     results[0] = variables_of(evaluator);
   } else if (strcmp(command, "map") == 0) {
     results[0] = map_of(evaluator, design_of(evaluator, inputs[0]));
+  } else if (strcmp(command, "margin") == 0) {
+    results[0] = margins_of(evaluator, inputs);
+  } else if (strcmp(command, "certify") == 0) {
+    results[0] = certificate_of(evaluator, inputs);
   } else if (strcmp(command, "roots") == 0) {
     roots_of(evaluator, inputs, results);
   } else if (strcmp(command, "eigenvectors") == 0) {
@@ -382,8 +466,8 @@ static void run_on_evaluator(const char* command, int slot, const mxArray* const
     open_evaluators[slot] = NULL;
   } else {
     usage(
-        "the commands are open, parse, variables, evaluate, map, roots, eigenvectors, optimize and "
-        "close");
+        "the commands are open, parse, variables, evaluate, map, margin, certify, roots, "
+        "eigenvectors, optimize and close");
   }
 }
 
@@ -398,8 +482,8 @@ void mexFunction(int nlhs, mxArray* plhs[], int nrhs, const mxArray* prhs[]) {
   if (strcmp(command, "open") == 0 || strcmp(command, "parse") == 0) {
     results[0] = open_evaluator(strcmp(command, "open") == 0, nrhs - 1, prhs + 1);
   } else {
-    const mxArray* inputs[3] = {NULL};
-    if (nrhs > 5) usage("too many arguments");
+    const mxArray* inputs[kMostInputs] = {NULL};
+    if (nrhs > 2 + kMostInputs) usage("too many arguments");
     for (int i = 2; i < nrhs; ++i) inputs[i - 2] = prhs[i];
     run_on_evaluator(command, slot_of(prhs[1]), inputs, results);
   }

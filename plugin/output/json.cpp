@@ -1,4 +1,4 @@
-// The JSON of a map's summary and of an optimum. Numbers that are not finite become null.
+// The JSON of a map's summary, a certificate and an optimum. Numbers that are not finite are null.
 
 #include <nlohmann/json.hpp>
 
@@ -43,11 +43,30 @@ Json to_json(const WorstCase& worst) {
           {"verdict", to_string(worst.verdict)}};
 }
 
+Json box_json(const BoxCertificate& box) {
+  Json worst = Json::object();
+  for (std::size_t i = 0; i < box.worst.size(); ++i) worst[box.parameter_names[i]] = box.worst[i];
+  return {{"version", version()},
+          {"verdict", to_string(box.verdict)},
+          {"lower", box.bounds.lower + 0.0},
+          {"upper", box.bounds.upper + 0.0},
+          {"worst", worst},
+          {"imag", box.imag},
+          {"below", box.below},
+          {"gap", box.gap},
+          {"cells", box.cells},
+          {"budget", box.budget},
+          {"seconds", box.seconds},
+          {"warnings", box.warnings}};
+}
+
 std::string text_of(const Json& json) {
   return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
 }
 
 }  // namespace
+
+std::string to_json(const BoxCertificate& certificate) { return text_of(box_json(certificate)); }
 
 std::string Map::summary_json() const {
   const Summary& run = summary();
@@ -87,20 +106,22 @@ std::string Optimum::json() const {
     values[variables[i].name] = design[i];
     gradient[variables[i].name] = evaluation.gradient[i];
   }
-  return text_of({{"version", version()},
-                  {"design", values},
-                  {"objective", evaluation.objective},
-                  {"status", to_string(evaluation.status)},
-                  {"smooth", evaluation.smooth},
-                  {"gradient", gradient},
-                  {"evaluations", evaluations},
-                  {"iterations", iterations},
-                  {"starts", starts},
-                  {"seconds", seconds},
-                  {"method", map.summary().method},
-                  {"worst_case", to_json(map.worst_case())},
-                  {"statistics", to_json(map.summary().statistics)},
-                  {"warnings", map.summary().warnings}});
+  Json json({{"version", version()},
+             {"design", values},
+             {"objective", evaluation.objective},
+             {"status", to_string(evaluation.status)},
+             {"smooth", evaluation.smooth},
+             {"gradient", gradient},
+             {"evaluations", evaluations},
+             {"iterations", iterations},
+             {"starts", starts},
+             {"seconds", seconds},
+             {"method", map.summary().method},
+             {"worst_case", to_json(map.worst_case())},
+             {"statistics", to_json(map.summary().statistics)},
+             {"warnings", map.summary().warnings}});
+  if (certificate) json["certificate"] = box_json(*certificate);
+  return text_of(json);
 }
 
 }  // namespace rightmost

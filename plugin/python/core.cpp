@@ -150,6 +150,42 @@ nb::dict to_dict(const std::vector<rm::CharacteristicRoot>& roots) {
   return result;
 }
 
+nb::dict to_dict(const rm::Margins& margins) {
+  const std::vector<rm::Stretch>& rows = margins.stretches;
+  nb::dict parameters;
+  for (std::size_t i = 0; i < margins.parameter_names.size(); ++i) {
+    parameters[margins.parameter_names[i].c_str()] =
+        column(rows, [i](const auto& row) { return row.parameters[i]; });
+  }
+  nb::dict result;
+  result["parameters"] = parameters;
+  result["from_"] = column(rows, [](const auto& row) { return row.from; });
+  result["to"] = column(rows, [](const auto& row) { return row.to; });
+  result["from_imag"] = column(rows, [](const auto& row) { return row.from_imag; });
+  result["to_imag"] = column(rows, [](const auto& row) { return row.to_imag; });
+  result["status"] =
+      column(rows, [](const auto& row) { return static_cast<std::uint8_t>(row.status); });
+  result["warnings"] = to_lines(margins.warnings);
+  return result;
+}
+
+nb::dict to_dict(const rm::BoxCertificate& box) {
+  nb::dict worst;
+  for (std::size_t i = 0; i < box.worst.size(); ++i)
+    worst[box.parameter_names[i].c_str()] = box.worst[i];
+  nb::dict result;
+  result["verdict"] = rm::to_string(box.verdict);
+  result["lower"] = box.bounds.lower;
+  result["upper"] = box.bounds.upper;
+  result["worst"] = worst;
+  result["imag"] = box.imag;
+  result["gap"] = box.gap;
+  result["cells"] = box.cells;
+  result["budget"] = box.budget;
+  result["warnings"] = to_lines(box.warnings);
+  return result;
+}
+
 /// Runs without the GIL, and takes it back only to notice Ctrl-C and to report progress. An
 /// exception from either unwinds through the solver.
 template <class Options>
@@ -263,17 +299,46 @@ void bind_study(nb::module_& module) {
     released.reset();
     return to_dict(description);
   });
-  module.def("roots", [](const rm::Study& shared, double right_of) {
+  module.def("roots", [](const rm::Study& shared, double right_of, double below_imag) {
     const rm::Study study = snapshot(shared);
     std::optional<nb::gil_scoped_release> released(std::in_place);
     const nb::handle no_progress = nb::handle(Py_None);
     std::vector<rm::CharacteristicRoot> roots;
     rm::detail::make_execution(run_options<rm::RunOptions>(1, &no_progress)).run([&] {
-      roots = rm::roots(study, right_of);
+      roots = rm::roots(study, right_of, below_imag);
     });
     released.reset();
     return to_dict(roots);
   });
+}
+
+void bind_boxes(nb::module_& module) {
+  module.def(
+      "margin",
+      [](const rm::Study& shared, const std::string& along, double below, int threads,
+         nb::handle progress) {
+        const rm::Study study = snapshot(shared);
+        std::optional<nb::gil_scoped_release> released(std::in_place);
+        const rm::Margins margins =
+            rm::margin(study, along, below, run_options<rm::RunOptions>(threads, &progress));
+        released.reset();
+        return to_dict(margins);
+      },
+      nb::arg("study"), nb::arg("along"), nb::arg("below"), nb::arg("threads"),
+      nb::arg("progress").none());
+  module.def(
+      "certify",
+      [](const rm::Study& shared, double below, std::optional<double> gap,
+         std::optional<std::int64_t> budget, int threads, nb::handle progress) {
+        const rm::Study study = snapshot(shared);
+        std::optional<nb::gil_scoped_release> released(std::in_place);
+        const rm::BoxCertificate box = rm::certify(study, {below, gap, budget},
+                                                   run_options<rm::RunOptions>(threads, &progress));
+        released.reset();
+        return to_dict(box);
+      },
+      nb::arg("study"), nb::arg("below"), nb::arg("gap").none(), nb::arg("budget").none(),
+      nb::arg("threads"), nb::arg("progress").none());
 }
 
 void bind_evaluator(nb::module_& module) {
@@ -304,9 +369,10 @@ void bind_evaluator(nb::module_& module) {
           },
           nb::arg("design"), progress_argument)
       .def("roots",
-           [](LockedEvaluator& self, const Design& design, double right_of, std::int64_t point) {
+           [](LockedEvaluator& self, const Design& design, double right_of, std::int64_t point,
+              double below_imag) {
              return to_dict(self.call(nb::none(), [&](rm::Evaluator& evaluator) {
-               return evaluator.roots(design, right_of, point);
+               return evaluator.roots(design, right_of, point, below_imag);
              }));
            })
       .def(
@@ -320,12 +386,33 @@ void bind_evaluator(nb::module_& module) {
           },
           nb::arg("design"), nb::arg("point"), progress_argument)
       .def(
+          "margin",
+          [](LockedEvaluator& self, const Design& design, const std::string& along, double below,
+             nb::handle progress) {
+            return to_dict(self.call(progress, [&](rm::Evaluator& evaluator) {
+              return evaluator.margin(design, along, below);
+            }));
+          },
+          nb::arg("design"), nb::arg("along"), nb::arg("below"), progress_argument)
+      .def(
+          "certify",
+          [](LockedEvaluator& self, const Design& design, double below, std::optional<double> gap,
+             std::optional<std::int64_t> budget, nb::handle progress) {
+            return to_dict(self.call(progress, [&](rm::Evaluator& evaluator) {
+              return evaluator.certify(design, {below, gap, budget});
+            }));
+          },
+          nb::arg("design"), nb::arg("below"), nb::arg("gap").none(), nb::arg("budget").none(),
+          progress_argument)
+      .def(
           "optimize",
           [](LockedEvaluator& self, nb::handle progress) {
             const rm::Optimum optimum =
                 self.call(progress, [](rm::Evaluator& evaluator) { return evaluator.optimize(); });
-            return nb::make_tuple(optimum.json(), to_dict(optimum.map), to_numpy(optimum.history),
-                                  to_dict(optimum.roots_before), to_dict(optimum.roots_after));
+            return nb::make_tuple(
+                optimum.json(), to_dict(optimum.map), to_numpy(optimum.history),
+                to_dict(optimum.roots_before), to_dict(optimum.roots_after),
+                optimum.certificate ? nb::object(to_dict(*optimum.certificate)) : nb::none());
           },
           progress_argument);
 }
@@ -337,5 +424,6 @@ NB_MODULE(_core, module) {
   const nb::exception<rm::Cancelled> cancelled(module, "Cancelled", PyExc_RuntimeError);
   module.attr("version") = rm::version();
   bind_study(module);
+  bind_boxes(module);
   bind_evaluator(module);
 }

@@ -16,6 +16,8 @@ inline const char* quantity_of(const MapData& map) {
 
 /// Over the swept parameters.
 Chart grid_chart(const MapData& map);
+/// Between the points of two swept ranges. It does the proofs.
+Chart proof_chart(const MapData& map);
 /// Over uncertain parameters or scattered points.
 Chart scatter_chart(const MapData& map);
 Chart histogram_chart(const MapData& map);

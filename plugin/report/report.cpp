@@ -50,6 +50,12 @@ std::string worst_case_row(const Map& map) {
                                                       bounds.upper + 0.0, to_string(verdict)));
 }
 
+std::string certificate_row(const std::optional<BoxCertificate>& box) {
+  if (!box) return "";
+  return row("over the whole box", fmt::format("between {} and {}: {}", box->bounds.lower + 0.0,
+                                               box->bounds.upper + 0.0, to_string(box->verdict)));
+}
+
 std::string model_section(const Map& map) {
   std::string lines;
   for (const auto& line : detail::Access::data(map).formulas.lines)
@@ -75,7 +81,8 @@ std::string statistics_table(const Summary& summary) {
 
 std::vector<Chart> with_map_charts(std::vector<Chart> charts, const Map& map) {
   const detail::MapData& data = detail::Access::data(map);
-  for (const auto make : {detail::grid_chart, detail::histogram_chart, detail::scatter_chart})
+  for (const auto make :
+       {detail::grid_chart, detail::proof_chart, detail::histogram_chart, detail::scatter_chart})
     charts.push_back(make(data));
   charts.push_back(detail::convergence_chart(map.summary()));
   charts.push_back(detail::residual_chart(data));
@@ -121,7 +128,7 @@ std::string Optimum::report_html() const {
     table += row(variables[i].name, fmt::format("{} (from {})", design[i], variables[i].start));
   table +=
       row("objective", fmt::format("{}, {}", evaluation.objective, to_string(evaluation.status))) +
-      worst_case_row(map) + row("evaluations", evaluations) +
+      worst_case_row(map) + certificate_row(certificate) + row("evaluations", evaluations) +
       "</table>\n<h2>The map at this design</h2>\n";
   return page("Optimized design", table + headline(map),
               with_map_charts({detail::progress_chart(*this), detail::spectrum_chart(*this)}, map),
@@ -129,6 +136,11 @@ std::string Optimum::report_html() const {
 }
 
 std::string report_html(const std::vector<CharacteristicRoot>& roots, double right_of) {
+  return report_html(roots, right_of, detail::kInfinity);
+}
+
+std::string report_html(const std::vector<CharacteristicRoot>& roots, double right_of,
+                        double below_imag) {
   std::string table = "<table>\n<tr><th>real</th><th>imag</th><th>multiplicity</th></tr>\n";
   for (const CharacteristicRoot& root : roots) {
     table += fmt::format("<tr><td>{:.10g}</td><td>{:.10g}</td><td>{}</td></tr>\n", root.real + 0.0,
@@ -136,8 +148,10 @@ std::string report_html(const std::vector<CharacteristicRoot>& roots, double rig
   }
   return page(
       "Characteristic roots",
-      fmt::format("<p>All roots with real part at least {}: {} in the upper half plane.</p>\n",
-                  right_of, roots.size()),
+      fmt::format(
+          "<p>All roots with real part at least {}{}: {} in the upper half plane.</p>\n", right_of,
+          std::isinf(below_imag) ? "" : fmt::format(" and imaginary part up to {}", below_imag),
+          roots.size()),
       std::vector<Chart>(1, detail::spectrum_chart(roots, right_of)), table + "</table>\n");
 }
 

@@ -124,7 +124,10 @@ std::vector<CharacteristicRoot> RootList::right_of(double line) {
     std::ranges::copy(subsystem_roots(model_->subsystems()[index], forms_[index], line),
                       std::back_inserter(roots));
   }
+  return listed(std::move(roots));
+}
 
+std::vector<CharacteristicRoot> RootList::listed(std::vector<Root> roots) const {
   remove_added(excluded_, roots);
   std::sort(roots.begin(), roots.end(),
             [](const Root& a, const Root& b) { return a.value.real() > b.value.real(); });

@@ -18,6 +18,8 @@ class RootList {
   /// The roots with Re s >= `line`, rightmost first. Throws InputError if there are too many, and
   /// std::runtime_error if some cannot be found.
   std::vector<CharacteristicRoot> right_of(double line);
+  /// Roots of the subsystems as one list, without those that rewriting has added.
+  [[nodiscard]] std::vector<CharacteristicRoot> listed(std::vector<Root> roots) const;
   /// A height that the roots right of `line` do not exceed.
   double height_right_of(double line);
   /// The strong abscissa of the difference equation; -infinity for a retarded system.

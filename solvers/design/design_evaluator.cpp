@@ -97,6 +97,26 @@ Sensitivity DesignEvaluator::weighted_gradient(std::span<const Index> points, co
   return {columns.topRows(variables) * weights, columns.row(variables).isZero(0)};
 }
 
+bool DesignEvaluator::is_tied(Index worst, const Vector& gradient, const Execution& execution) {
+  // Relative to the root: as close as a search gets to a kink.
+  constexpr double kLevel = 1e-7;
+  // Relative to the gradient. Neighbours on a fine grid differ by less.
+  constexpr double kOtherGradient = 1e-3;
+  constexpr Index kMostCompared = 8;
+  const PointResult& top = map_.points[worst];
+  const double least =
+      top.real - kLevel * std::hypot(top.real, std::isfinite(top.imag) ? top.imag : 0);
+  std::vector<Index> level;
+  for (Index point = 0; point < std::ssize(map_.points); ++point) {
+    if (point != worst && map_.points[point].real >= least) level.push_back(point);
+  }
+  for (Index i = std::ssize(level) - 1; i >= 0; i -= 1 + (std::ssize(level) - 1) / kMostCompared) {
+    const Vector other = weighted_gradient({&level[i], 1}, Vector::Ones(1), execution).gradient;
+    if ((other - gradient).norm() > kOtherGradient * (other.norm() + gradient.norm())) return true;
+  }
+  return false;
+}
+
 ObjectiveValue DesignEvaluator::evaluate(std::span<const double> design, const Objective& objective,
                                          const Execution& execution) {
   map(design, execution);
@@ -130,7 +150,8 @@ ObjectiveValue DesignEvaluator::evaluate(std::span<const double> design, const O
   }
   const Sensitivity sensitivity = weighted_gradient(points, weights, execution);
   result.gradient = sensitivity.gradient;
-  result.smooth = sensitivity.smooth;
+  result.smooth = sensitivity.smooth && (objective.kind == Objective::Kind::mean ||
+                                         !is_tied(points[0], result.gradient, execution));
   return result;
 }
 

@@ -45,6 +45,8 @@ class DesignEvaluator {
   /// The sum of weights[i] times the gradient at points[i].
   Sensitivity weighted_gradient(std::span<const Index> points, const Vector& weights,
                                 const Execution& execution);
+  /// Whether another point of the map is level with the worst, and has another gradient.
+  bool is_tied(Index worst, const Vector& gradient, const Execution& execution);
 
   MapSolver solver_;
   MapState map_;

@@ -10,6 +10,8 @@ struct Objective {
   Kind kind = Kind::nominal;
   /// For `mean`: the weight of the variance that is added to it.
   double variance_weight = 0;
+  /// For `worst`: whether the ranges count as whole intervals, and not just at their points.
+  bool over_box = false;
 };
 
 struct OptimizerOptions {

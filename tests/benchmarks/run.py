@@ -15,6 +15,7 @@ def main() -> int:
 
     import design
     import large
+    import margins
     import paper
     import scaling
     import speed
@@ -26,6 +27,7 @@ def main() -> int:
         "sizes": large.sizes,
         "factorizations": large.factorizations,
         "design": design.main,
+        "margins": margins.main,
         "tolerances": paper.tolerances,
         "refinement": paper.refinement,
         "trains": paper.trains,

@@ -125,5 +125,43 @@ TEST_F(CInterface, TurnsEveryFailureIntoACodeAndAMessage) {
             RIGHTMOST_CANCELLED);
 }
 
+TEST(CInterfaceOfBoxes, GivesMarginsAndCertificates) {
+  rightmost_study* study = nullptr;
+  rightmost_evaluator* evaluator = nullptr;
+  rightmost_study_create(
+      "parameters: {k: {start: 1}, tau: {from: 0, to: 1, points: 2}}\n"
+      "model: {kind: characteristic, function: s + k*exp(-tau*s)}",
+      &study);
+  ASSERT_EQ(rightmost_evaluator_create(study, 1, nullptr, &evaluator), RIGHTMOST_OK);
+  rightmost_study_destroy(study);
+
+  const double k = 2;
+  rightmost_margins* margins = nullptr;
+  EXPECT_EQ(rightmost_margins_create(evaluator, &k, "k", 0, &margins), RIGHTMOST_BAD_INPUT);
+  ASSERT_EQ(rightmost_margins_create(evaluator, &k, "tau", 0, &margins), RIGHTMOST_OK);
+  int64_t count = 0;
+  rightmost_margins_sizes(margins, &count, nullptr);
+  ASSERT_EQ(count, 1);
+  double to = 0;
+  double frequency = 0;
+  rightmost_margins_results(margins, nullptr, &to, nullptr, &frequency, nullptr);
+  EXPECT_NEAR(to, std::atan(1.0), 1e-9);
+  EXPECT_NEAR(frequency, k, 1e-9);
+  rightmost_margins_destroy(margins);
+
+  rightmost_certificate* box = nullptr;
+  ASSERT_EQ(rightmost_certificate_create(evaluator, &k, 0, 0, 0, &box), RIGHTMOST_OK);
+  rightmost_verdict verdict = RIGHTMOST_UNDECIDED;
+  double lower = 0;
+  double tau = 0;
+  rightmost_certificate_results(box, &verdict, &lower, nullptr, nullptr, nullptr);
+  rightmost_certificate_worst(box, 0, nullptr, &tau);
+  EXPECT_EQ(verdict, RIGHTMOST_UNSTABLE);
+  EXPECT_NEAR(lower, scalar_root(0, -k, 1).real(), 1e-9);
+  EXPECT_EQ(tau, 1);
+  rightmost_certificate_destroy(box);
+  rightmost_evaluator_destroy(evaluator);
+}
+
 }  // namespace
 }  // namespace rightmost::test

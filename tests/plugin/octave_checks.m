@@ -30,6 +30,19 @@ assert([roots, multiplicity], [-2, 1; -4, 1], 1e-14);
 assert(abs([right, left]), [1, 1 / sqrt(10); 0, 3 / sqrt(10)], 1e-12);
 assert(isempty(rightmost('variables', evaluator).names));
 
+scalar = 'model: {kind: characteristic, function: s + k*exp(-tau*s)}';
+delayed = rightmost('parse', scalar, 'parameters.k', '{values: [1, 2]}', ...
+                    'parameters.tau', '{from: 0, to: 3, points: 2}');
+margins = rightmost('margin', delayed, [], 'tau');
+assert([margins.parameters.k, margins.from, margins.to, margins.to_imag, margins.status], ...
+       [1, 0, pi / 2, 1, 0; 2, 0, pi / 4, 2, 0], 1e-9);
+box = rightmost('certify', delayed, [], 0, 1e-6);
+assert(box.verdict, 'unstable');
+assert(box.worst.k == 2 && box.upper - box.lower <= 1e-6);
+assert(rightmost('certify', delayed, [], 1).verdict, 'stable');
+chain = rightmost('parse', 'model: {kind: characteristic, function: (s + 3)*(2 - exp(-s))}');
+assert(sort(imag(rightmost('roots', chain, [], -1, [], 13))), [0; 2; 4] * pi, 1e-10);
+
 function expect_error(identifier, text, varargin)
   try
     rightmost(varargin{:});

@@ -234,3 +234,20 @@ def test_a_figure_is_saved_as_svg_and_text_stays_text(chart_of):
     picture = ElementTree.parse(saved.value.path()).getroot()
     assert picture.tag == "{http://www.w3.org/2000/svg}svg"
     assert {"τ", "spectral abscissa"} <= set(picture.itertext())
+
+
+def test_the_boundary_between_the_points_is_exact(report, tmp_path):
+    # The roots cross on the circle of radius 0.6, at the frequency 2 + a. No point is inside it.
+    function = "s^2 + (a^2 + b^2 - 0.36)*s + (2 + a)^2"
+    model = f"model: {{kind: characteristic, function: {function}}}"
+    (tmp_path / "disc.yaml").write_text(f"parameters: {{a: {UNIT % 2}, b: {UNIT % 2}}}\n{model}")
+    page = report("map", tmp_path / "disc.yaml")
+    assert hover(page, "proof", 0.52, 0.52) == ["proven unstable"]
+    assert hover(page, "proof", 0.1, 0.9) == ["proven stable"]
+    assert page.get_attribute(".undecided-cells", "d").count("M") > 100
+    assert page.locator(".crossings").count() > 50
+    for angle in (0, 1, 2, 4):
+        shown = hover(page, "proof", 0.5 + 0.3 * math.cos(angle), 0.5 + 0.3 * math.sin(angle))
+        a, b, frequency = (float(line.split(" = ")[1]) for line in shown)
+        assert math.hypot(a, b) == pytest.approx(0.6, abs=1e-8)
+        assert frequency == pytest.approx(2 + a, abs=1e-5)

@@ -3,9 +3,11 @@
 #include <complex>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
+#include "rightmost/box_results.hpp"
 #include "rightmost/map.hpp"
 
 namespace rightmost {
@@ -27,8 +29,8 @@ struct Evaluation {
   double objective = 0;
   /// In the order of the design variables, and always finite.
   std::vector<double> gradient;
-  /// False at a multiple root or where roots are level. There is no gradient then, and `gradient`
-  /// is a direction to step against.
+  /// False at a multiple root or where roots or worst points are level. There is no gradient then,
+  /// and `gradient` is a direction to step against.
   bool smooth = true;
   /// The worst among the points that the objective rests on.
   Status status = Status::failed;
@@ -58,6 +60,8 @@ struct Optimum {
   /// design. A model with over 24 coupled states has just the one of its map.
   std::vector<CharacteristicRoot> roots_before = {};
   std::vector<CharacteristicRoot> roots_after = {};
+  /// For an objective over the box: what is proven of it at the design.
+  std::optional<BoxCertificate> certificate = {};
 
   [[nodiscard]] std::string json() const;
   [[nodiscard]] std::string report_html() const;
@@ -86,7 +90,12 @@ class Evaluator {
   /// `point` counts the points of the map.
   std::vector<CharacteristicRoot> roots(const std::vector<double>& design, double right_of,
                                         std::int64_t point = 0);
+  std::vector<CharacteristicRoot> roots(const std::vector<double>& design, double right_of,
+                                        std::int64_t point, double below_imag);
   Eigenvectors eigenvectors(const std::vector<double>& design, std::int64_t point = 0);
+  /// As the functions of margins.hpp.
+  Margins margin(const std::vector<double>& design, const std::string& along, double below = 0);
+  BoxCertificate certify(const std::vector<double>& design, const BoxGoal& goal = {});
 
   /// Minimizes the objective within the bounds, by nonsmooth BFGS from several starts.
   Optimum optimize();

@@ -107,7 +107,8 @@ class Map {
   [[nodiscard]] std::string summary_json() const;
   /// A few lines for people: the counts, the stable share, and the best and the worst point.
   [[nodiscard]] std::string summary_text() const;
-  /// A page with charts that needs no other file.
+  /// A page with charts that needs no other file. For a small system over two ranges it also
+  /// proves cells and the boundary between the points, which can take a few seconds.
   [[nodiscard]] std::string report_html() const;
 
  private:
@@ -139,9 +140,13 @@ Map map(const Study& study, const MapOptions& options = {});
 
 /// All roots with real part at least `right_of` of a study with one point, rightmost first.
 std::vector<CharacteristicRoot> roots(const Study& study, double right_of);
+/// Those with imaginary part up to `below_imag`, also where the half plane has infinitely many.
+std::vector<CharacteristicRoot> roots(const Study& study, double right_of, double below_imag);
 
 /// A page with a chart of what roots() gave.
 std::string report_html(const std::vector<CharacteristicRoot>& roots, double right_of);
+std::string report_html(const std::vector<CharacteristicRoot>& roots, double right_of,
+                        double below_imag);
 
 /// "verified", "converged" or "failed".
 const char* to_string(Status status);

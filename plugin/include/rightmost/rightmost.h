@@ -41,6 +41,8 @@ typedef enum rightmost_verdict {
 typedef struct rightmost_study rightmost_study;
 typedef struct rightmost_evaluator rightmost_evaluator;
 typedef struct rightmost_map rightmost_map;
+typedef struct rightmost_margins rightmost_margins;
+typedef struct rightmost_certificate rightmost_certificate;
 
 /* Returns the value, and writes a derivative for each argument unless `derivatives` is null. It is
  * called from several threads at once. */
@@ -98,6 +100,11 @@ rightmost_error rightmost_roots(rightmost_evaluator* evaluator, const double* de
                                 double right_of, int64_t point, int64_t capacity, double* real,
                                 double* imag, int64_t* multiplicity, double* residual,
                                 int64_t* count);
+/* The same for the roots with imaginary part up to `below_imag`. */
+rightmost_error rightmost_roots_below(rightmost_evaluator* evaluator, const double* design,
+                                      double right_of, double below_imag, int64_t point,
+                                      int64_t capacity, double* real, double* imag,
+                                      int64_t* multiplicity, double* residual, int64_t* count);
 /* Each vector takes 2 `states` numbers: the real and the imaginary part of each entry in turn. */
 rightmost_error rightmost_eigenvectors(rightmost_evaluator* evaluator, const double* design,
                                        int64_t point, double* right, double* left);
@@ -127,6 +134,37 @@ rightmost_error rightmost_map_equilibrium_size(const rightmost_map* map, int64_t
 rightmost_error rightmost_map_worst_case(const rightmost_map* map, double* lower, double* upper,
                                          rightmost_verdict* verdict);
 rightmost_error rightmost_map_summary(const rightmost_map* map, const char** json);
+
+/* The stretches of the parameter `along` on which the abscissa is below `below`. */
+rightmost_error rightmost_margins_create(rightmost_evaluator* evaluator, const double* design,
+                                         const char* along, double below,
+                                         rightmost_margins** margins);
+void rightmost_margins_destroy(rightmost_margins* margins);
+/* `parameters` counts the others that vary. */
+rightmost_error rightmost_margins_sizes(const rightmost_margins* margins, int64_t* stretches,
+                                        int64_t* parameters);
+/* These write `stretches` entries to each array. A frequency is NaN at an end of the range. */
+rightmost_error rightmost_margins_parameter(const rightmost_margins* margins, int64_t index,
+                                            const char** name, double* values);
+rightmost_error rightmost_margins_results(const rightmost_margins* margins, double* from,
+                                          double* to, double* from_imag, double* to_imag,
+                                          rightmost_status* status);
+/* The warnings, a line for each. */
+rightmost_error rightmost_margins_warnings(const rightmost_margins* margins, const char** text);
+
+/* Bounds the worst abscissa over the whole ranges. A `gap` or a `budget` of 0 is the default. */
+rightmost_error rightmost_certificate_create(rightmost_evaluator* evaluator, const double* design,
+                                             double below, double gap, int64_t budget,
+                                             rightmost_certificate** certificate);
+void rightmost_certificate_destroy(rightmost_certificate* certificate);
+/* `parameters` counts those that vary. */
+rightmost_error rightmost_certificate_results(const rightmost_certificate* certificate,
+                                              rightmost_verdict* verdict, double* lower,
+                                              double* upper, int64_t* parameters,
+                                              const char** json);
+/* One of them, at the point that gives `lower`. */
+rightmost_error rightmost_certificate_worst(const rightmost_certificate* certificate, int64_t index,
+                                            const char** name, double* value);
 
 #ifdef __cplusplus
 }

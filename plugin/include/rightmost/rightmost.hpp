@@ -5,6 +5,7 @@
 #include "rightmost/error.hpp"
 #include "rightmost/evaluator.hpp"
 #include "rightmost/map.hpp"
+#include "rightmost/margins.hpp"
 #include "rightmost/results.hpp"
 #include "rightmost/study.hpp"
 

@@ -11,7 +11,18 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _core
 from ._core import InputError
-from ._results import Description, Evaluation, Map, Optimum, Roots, Status, map_from
+from ._results import (
+    Certificate,
+    Description,
+    Evaluation,
+    Map,
+    Margins,
+    Optimum,
+    Roots,
+    Status,
+    map_from,
+    margins_from,
+)
 from ._study import Study
 
 StudyLike = Study | str | os.PathLike[str]
@@ -56,9 +67,30 @@ class Evaluator:
     def map(self, design: DesignLike = None) -> Map:
         return map_from(self._native.map(self._values(design), self._progress))
 
-    def roots(self, design: DesignLike = None, *, right_of: float, point: int = 0) -> Roots:
+    def roots(
+        self,
+        design: DesignLike = None,
+        *,
+        right_of: float,
+        point: int = 0,
+        below_imag: float = math.inf,
+    ) -> Roots:
         """`point` is a flat index into the map."""
-        return Roots(**self._native.roots(self._values(design), right_of, point))
+        return Roots(**self._native.roots(self._values(design), right_of, point, below_imag))
+
+    def margin(self, design: DesignLike = None, *, along: str, below: float = 0) -> Margins:
+        return margins_from(self._native.margin(self._values(design), along, below, self._progress))
+
+    def certify(
+        self,
+        design: DesignLike = None,
+        *,
+        below: float = 0,
+        gap: float | None = None,
+        budget: int | None = None,
+    ) -> Certificate:
+        values = self._values(design)
+        return Certificate(**self._native.certify(values, below, gap, budget, self._progress))
 
     def eigenvectors(
         self, design: DesignLike = None, *, point: int = 0
@@ -67,7 +99,7 @@ class Evaluator:
         return self._native.eigenvectors(self._values(design), point, self._progress)
 
     def optimize(self) -> Optimum:
-        text, raw_map, history, before, after = self._native.optimize(self._progress)
+        text, raw_map, history, before, after, box = self._native.optimize(self._progress)
         found = json.loads(text)
         objective = math.inf if found["objective"] is None else found["objective"]
         return Optimum(
@@ -79,6 +111,7 @@ class Evaluator:
             history=history,
             roots_before=Roots(**before),
             roots_after=Roots(**after),
+            certificate=None if box is None else Certificate(**box),
         )
 
     def _values(self, design: DesignLike) -> list[float]:
@@ -104,9 +137,32 @@ def map(study: StudyLike, *, threads: int = 0, progress: Progress = None) -> Map
     return map_from(_core.map(_native(study), threads, progress))
 
 
-def roots(study: StudyLike, *, right_of: float) -> Roots:
-    """All roots with real part at least `right_of`, for a study with one point."""
-    return Roots(**_core.roots(_native(study), right_of))
+def roots(study: StudyLike, *, right_of: float, below_imag: float = math.inf) -> Roots:
+    """All roots with real part at least `right_of`, for a study with one point.
+
+    With `below_imag`, those up to that height, also where the half plane has infinitely many.
+    """
+    return Roots(**_core.roots(_native(study), right_of, below_imag))
+
+
+def margin(
+    study: StudyLike, *, along: str, below: float = 0, threads: int = 0, progress: Progress = None
+) -> Margins:
+    """Every stretch of the range of `along` on which the abscissa is below `below`."""
+    return margins_from(_core.margin(_native(study), along, below, threads, progress))
+
+
+def certify(
+    study: StudyLike,
+    *,
+    below: float = 0,
+    gap: float | None = None,
+    budget: int | None = None,
+    threads: int = 0,
+    progress: Progress = None,
+) -> Certificate:
+    """Bounds the worst abscissa over all ranges and uniform parameters as whole intervals."""
+    return Certificate(**_core.certify(_native(study), below, gap, budget, threads, progress))
 
 
 def optimize(study: StudyLike, *, threads: int = 0, progress: Progress = None) -> Optimum:

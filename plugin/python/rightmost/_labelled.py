@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 if TYPE_CHECKING:
-    from ._results import Map, Roots
+    from ._results import Map, Margins, Roots
 
 _RESULTS = ("real", "imag", "residual", "status", "lower", "upper", "verdict")
 
@@ -25,11 +25,19 @@ def _results_of(result: Map) -> dict[str, Any]:
     return columns | {f"{name}_rest": values for name, values in result.equilibrium.items()}
 
 
-def map_frame(result: Map) -> Any:
-    columns = [*result.parameters.items(), *_results_of(result).items()]
+def _frame(columns: list[tuple[str, Any]]) -> Any:
     # A parameter may have the name of a result.
     frame = _package("pandas").DataFrame(dict(enumerate(np.ravel(x) for _, x in columns)))
     return frame.set_axis([name for name, _ in columns], axis="columns")
+
+
+def map_frame(result: Map) -> Any:
+    return _frame([*result.parameters.items(), *_results_of(result).items()])
+
+
+def margins_frame(result: Margins) -> Any:
+    rest = [(name, getattr(result, name)) for name in ("to", "from_imag", "to_imag", "status")]
+    return _frame([*result.parameters.items(), ("from", result.from_), *rest])
 
 
 def roots_frame(roots: Roots) -> Any:

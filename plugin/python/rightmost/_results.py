@@ -129,6 +129,41 @@ class Roots:
 
 
 @dataclass(frozen=True)
+class Margins:
+    """The stable stretches, with an entry in each array for each row of `rightmost margin`.
+
+    A crossing frequency is NaN at an end of the range. `verified` means that no stretch is missing.
+    """
+
+    parameters: dict[str, NDArray[np.float64]]
+    from_: NDArray[np.float64]
+    to: NDArray[np.float64]
+    from_imag: NDArray[np.float64]
+    to_imag: NDArray[np.float64]
+    status: NDArray[np.str_]
+    warnings: list[str]
+
+    def to_pandas(self) -> Any:
+        """A DataFrame with the columns of `rightmost margin`."""
+        return _labelled.margins_frame(self)
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """Bounds on the worst abscissa in a whole box. The point `worst` gives `lower`."""
+
+    verdict: Verdict
+    lower: float
+    upper: float
+    worst: dict[str, float]
+    imag: float
+    gap: float
+    cells: int
+    budget: int
+    warnings: list[str]
+
+
+@dataclass(frozen=True)
 class Evaluation:
     """The objective at a design. Where it is not `smooth`, `gradient` is only a direction."""
 
@@ -150,6 +185,8 @@ class Optimum:
     history: NDArray[np.float64]
     roots_before: Roots
     roots_after: Roots
+    # Only for an objective over the box.
+    certificate: Certificate | None = None
 
     def plot(self, axes: tuple[Axes, Axes] | None = None, /) -> tuple[Axes, Axes]:
         """Draws the progress, and the leading roots before and after. Needs Matplotlib."""
@@ -157,6 +194,10 @@ class Optimum:
 
     def _repr_png_(self) -> bytes | None:
         return _plots.picture(2, self.plot)
+
+
+def margins_from(raw: dict[str, Any]) -> Margins:
+    return Margins(**{**raw, "status": _STATUS_NAMES[raw["status"]]})
 
 
 def map_from(raw: dict[str, Any]) -> Map:

@@ -1,3 +1,3 @@
-const VIEWS = { grid: showGrid, scatter: showScatter, histogram: showHistogram, steps: showSteps, spectrum: showSpectrum };
+const VIEWS = { grid: showGrid, proof: showProof, scatter: showScatter, histogram: showHistogram, steps: showSteps, spectrum: showSpectrum };
 
 for (const chart of JSON.parse(document.getElementById("charts").textContent)) VIEWS[chart.kind](chart);
