@@ -25,6 +25,7 @@ double frobenius_norm(std::span<const StaticLu::Row> rows) {
 }  // namespace
 
 bool SparseForm::load(const Coefficients& coefficients) {
+  parts_ = &reduction_->parts;
   shapes_.clear();
   delays_.clear();
   longest_delay_ = 0;
@@ -44,7 +45,7 @@ SparseForm::Sizes SparseForm::sizes(double real, double outer) const {
   const double level = product_error(2 * std::ssize(shapes_) + reduction_->pattern.longest_line);
   Sizes result;
   for (std::size_t k = 0; k < shapes_.size(); ++k) {
-    const auto& part = reduction_->parts[k];
+    const auto& part = (*parts_)[k];
     const double weight = exponential_bound(delays_[k], real) * (part.term.derivative ? outer : 1);
     const double size = weight * shapes_[k].size() * part.norm;
     const double delay = delays_[k].size();
@@ -58,15 +59,25 @@ SparseForm::Sizes SparseForm::sizes(double real, double outer) const {
 }
 
 StaticLu::Dual SparseForm::weight(std::size_t part, Complex s) const {
-  if (reduction_->parts[part].term.derivative) return {-s, -1};
+  if ((*parts_)[part].term.derivative) return {-s, -1};
   const Complex value = -shapes_[part].mid * std::exp(-s * delays_[part].mid);
   return {value, -delays_[part].mid * value};
+}
+
+void SparseForm::weigh_states(double frequency) {
+  // Relative to the scale. It keeps the units within the range of double.
+  constexpr double kLowest = 1e-12;
+  if (reduction_->integrals.empty()) return;
+  const int exponent = std::ilogb(std::max(frequency, kLowest * scale_));
+  auto [place, is_new] = weighed_.try_emplace(exponent);
+  if (is_new) place->second = reduction_->parts_at(std::ldexp(1.0, exponent));
+  parts_ = &place->second;
 }
 
 void SparseForm::factor_at(Complex s) {
   const std::span<StaticLu::Dual> entries = lu_.cleared_entries();
   for (std::size_t k = 0; k < shapes_.size(); ++k) {
-    const auto& part = reduction_->parts[k];
+    const auto& part = (*parts_)[k];
     const auto [value, slope] = weight(k, s);
     for (std::size_t i = 0; i < part.slots.size(); ++i) {
       const double entry = part.term.matrix.entries[i].value.mid;
@@ -78,6 +89,7 @@ void SparseForm::factor_at(Complex s) {
 }
 
 Probe SparseForm::probe(Complex s) {
+  parts_ = &reduction_->parts;
   factor_at(s);
   const Complex slope = lu_.log_slope();
   if (!is_finite(slope)) {
@@ -97,14 +109,14 @@ std::vector<Complex> SparseForm::likely_roots(double line, Index most) {
   constexpr int kSteps = 8;
   constexpr double kSettled = 1e-3;
   std::vector<Complex> roots;
-  for (Index mode = 0; mode < reduction_->parts[0].in_modes.size(); ++mode) {
+  for (Index mode = 0; mode < (*parts_)[0].in_modes.size(); ++mode) {
     Complex s = 0;
     Complex step;
     // The first step has no delays.
     for (int steps = 0; steps < kSteps; ++steps) {
       StaticLu::Dual sum;
       for (std::size_t k = 0; k < shapes_.size(); ++k) {
-        const auto& part = reduction_->parts[k];
+        const auto& part = (*parts_)[k];
         const auto [value, slope] = weight(k, s);
         sum.value += value * part.in_modes[mode];
         if (steps > 0 || part.term.derivative) sum.slope += slope * part.in_modes[mode];
@@ -126,9 +138,10 @@ std::optional<LineTop> SparseForm::open_line(double real) {
   constexpr double kClearOfErrors = 10;
   constexpr int kMostTries = 4;
   line_ = real;
+  parts_ = &reduction_->parts;
   double bound = 0;
   for (std::size_t k = 0; k < shapes_.size(); ++k) {
-    const auto& part = reduction_->parts[k];
+    const auto& part = (*parts_)[k];
     if (part.term.derivative) continue;
     bound += shapes_[k].size() * exponential_bound(delays_[k], real) *
              (delays_[k].is_zero() ? part.skew_norm : part.norm) / reduction_->mass_floor;
@@ -163,7 +176,7 @@ void SparseForm::solve_for_probes() {
 }
 
 void SparseForm::add_images(std::size_t part, Complex factor) {
-  for (const auto& [row, column, value] : reduction_->parts[part].term.matrix.entries)
+  for (const auto& [row, column, value] : (*parts_)[part].term.matrix.entries)
     images_[row].subtract(-value.mid * factor, solutions_[column]);
 }
 
@@ -175,6 +188,7 @@ double SparseForm::take_images() {
 
 LineSample SparseForm::sample(double height, double limit) {
   const Complex s(line_, height);
+  weigh_states(modulus(s));
   factor_at(s);
   LineSample result{.angle = lu_.pivot_angle(),
                     .rate = lu_.log_slope().real(),
@@ -192,7 +206,7 @@ LineSample SparseForm::sample(double height, double limit) {
   bound.noise =
       per_probed * solved * root_size * (factor_error + sizes(line_, modulus(s) + limit).error);
   for (std::size_t k = 0; k < shapes_.size(); ++k) {
-    const auto& part = reduction_->parts[k];
+    const auto& part = (*parts_)[k];
     const double delay = delays_[k].mid;
     if (!part.term.derivative && (delay == 0 || shapes_[k].is_zero())) continue;
     add_images(k, shapes_[k].size() * exponential_bound(delays_[k], line_));
@@ -212,7 +226,7 @@ ComplexVector SparseForm::slope_times(Complex s, const ComplexVector& x, bool tr
   ComplexVector result = ComplexVector::Zero(x.size());
   for (std::size_t k = 0; k < shapes_.size(); ++k) {
     const Complex slope = weight(k, s).slope;
-    for (const auto& [row, column, value] : reduction_->parts[k].term.matrix.entries)
+    for (const auto& [row, column, value] : (*parts_)[k].term.matrix.entries)
       result[transposed ? column : row] += value.mid * times(slope, x[transposed ? row : column]);
   }
   return result;
@@ -220,10 +234,11 @@ ComplexVector SparseForm::slope_times(Complex s, const ComplexVector& x, bool tr
 
 std::optional<Disc> SparseForm::enclose(Complex s, int multiplicity) {
   // Relative to the root and the scale. Nearer, the factors grow, and further, other roots show.
-  constexpr std::array kDistances{3e-8, 1e-6, 3e-5};
+  constexpr std::array kDistances{3e-8, 1e-6, 1e-9, 3e-5};
   constexpr double kNarrow = 1e-8;
   constexpr double kClearOfRounding = 1e3;
   if (multiplicity != 1) return std::nullopt;
+  weigh_states(modulus(s));
   const double size = modulus(s) + scale_;
   const double least =
       kClearOfRounding * sizes(s.real(), modulus(s)).error / reduction_->mass_floor;

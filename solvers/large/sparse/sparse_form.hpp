@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <random>
 
 #include "solvers/large/sparse/sparse_reduction.hpp"
@@ -11,7 +12,7 @@ namespace rightmost::detail {
 class SparseForm final : public ReducedForm {
  public:
   explicit SparseForm(const SparseReduction& reduction)
-      : reduction_(&reduction), lu_(reduction.pattern) {}
+      : reduction_(&reduction), parts_(&reduction.parts), lu_(reduction.pattern) {}
 
   /// It serves points, and no cells.
   bool load(const Coefficients& coefficients) override;
@@ -40,6 +41,8 @@ class SparseForm final : public ReducedForm {
   [[nodiscard]] Sizes sizes(double real, double outer) const;
   /// The weights of a part in -T and its derivative.
   [[nodiscard]] StaticLu::Dual weight(std::size_t part, Complex s) const;
+  /// Sets `parts_` for that modulus of s.
+  void weigh_states(double frequency);
   void factor_at(Complex s);
   std::optional<Disc> enclose_from(Complex z);
   /// Draws `probes_`, and sets `solutions_` to the inverse times them.
@@ -51,6 +54,9 @@ class SparseForm final : public ReducedForm {
   [[nodiscard]] ComplexVector slope_times(Complex s, const ComplexVector& x, bool transposed) const;
 
   const SparseReduction* reduction_;
+  const std::vector<SparseReduction::Part>* parts_;
+  /// By the exponent of the frequency.
+  std::map<int, std::vector<SparseReduction::Part>> weighed_;
   /// For each part.
   std::vector<Ball> shapes_, delays_;
   double scale_ = 1;

@@ -1,5 +1,6 @@
 #include "solvers/large/sparse/sparse_reduction.hpp"
 
+#include "solvers/forms/moduli.hpp"
 #include "solvers/large/definiteness.hpp"
 #include "solvers/large/eigenbasis.hpp"
 #include "solvers/large/sparse/sparse_form.hpp"
@@ -11,6 +12,24 @@ namespace {
 constexpr double kMillisecondsForProduct = 4e-6;
 constexpr double kMillisecondsForEntry = 3e-5;
 constexpr double kMillisecondsForState = 2e-4;
+
+std::vector<SparseReduction::Integral> integrals_of(std::span<const SparseReduction::Part> parts) {
+  const int size = parts[0].term.matrix.size;
+  std::vector<int> entries(size, 0);
+  std::vector<double> masses(size, 0);
+  std::vector<SparseReduction::Integral> found;
+  for (const auto& part : parts) {
+    for (const auto& [row, column, value] : part.term.matrix.entries) {
+      ++entries[row];
+      if (part.term.derivative && row == column) masses[row] = value.size();
+      if (!part.term.derivative && part.term.shape == 0 && row != column)
+        found.push_back({row, column, value.size()});
+    }
+  }
+  std::erase_if(found, [&](const auto& integral) { return entries[integral.state] != 2; });
+  for (auto& integral : found) integral.rate /= masses[integral.state];
+  return found;
+}
 
 }  // namespace
 
@@ -39,9 +58,30 @@ std::unique_ptr<SparseReduction> SparseReduction::make(const LargeModel& model,
   const std::optional<double> floor = eigenvalue_floor(mass);
   if (!floor) return nullptr;
   result->mass_floor = *floor;
+  result->integrals = integrals_of(result->parts);
   // That is about right for a diffusion in the plane, and too low does no harm.
   result->slow_rate = model.undelayed().norm_bound() / mass.norm_bound() / model.size();
   return result;
+}
+
+std::vector<SparseReduction::Part> SparseReduction::parts_at(double frequency) const {
+  // Position, velocity and acceleration.
+  constexpr int kLongestChain = 2;
+  Vector units = Vector::Ones(pattern.size());
+  for (int round = 0; round < kLongestChain; ++round) {
+    const Vector before = units;
+    for (const auto& [state, of, rate] : integrals)
+      units[state] = std::max(before[of] * rate / frequency, 1.0);
+  }
+  units = powers_of_two(units);
+  std::vector<Part> scaled = parts;
+  for (Part& part : scaled) {
+    part.term.matrix.scale(units.cwiseInverse(), units);
+    part.norm = part.term.matrix.norm_bound();
+    part.skew_norm = kInfinity;
+    part.radius = part.term.matrix.radius_bound();
+  }
+  return scaled;
 }
 
 void SparseReduction::find_modes(const LargeModel& model) {

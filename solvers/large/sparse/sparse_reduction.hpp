@@ -30,10 +30,20 @@ class SparseReduction final : public Reduction {
   [[nodiscard]] std::string describe() const override { return "sparse factorizations"; }
 
   [[nodiscard]] double samples_per_millisecond() const;
+  /// The parts after a similarity that weighs each position like its velocity at that modulus of s.
+  /// A slow oscillation is far from normal in any other units.
+  [[nodiscard]] std::vector<Part> parts_at(double frequency) const;
   /// Lets the form guess at roots, where no other method does.
   void find_modes(const LargeModel& model);
 
+  /// A state whose equation only says that it changes at `rate` times another.
+  struct Integral {
+    int state, of;
+    double rate;
+  };
+
   FactorPattern pattern;
+  std::vector<Integral> integrals;
   std::vector<Part> parts;
   /// No eigenvalue of the mass is lower.
   double mass_floor = 0;
