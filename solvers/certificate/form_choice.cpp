@@ -170,7 +170,7 @@ class FormChooser {
     constexpr double kDenseAdvantage = 4;
     constexpr double kMillisecondsForDenseCube = 1e-6;
     // A search that needs more is lost in a crowd, and settles for the verdict.
-    constexpr Index kMostSamples = 100'000;
+    constexpr Index kMostSamples = 60'000;
     const double milliseconds = 1e3 * seconds / points();
     double most = milliseconds / fewest_samples;
     if (subsystem_->is_dense())

@@ -263,9 +263,12 @@ Abscissa SubsystemSolver::search(Form first, double floor) {
       first == Form::reduced ? search_reduced(floor, answer) : search_dense(floor, answer);
   if (best != nullptr && first == Form::reduced &&
       (subsystem_->model().size <= kLargestDenseFallback ||
-       (subsystem_->is_dense() && !answer.settled &&
-        !subsystem_->has_role(Reduction::Role::confirms_dearly))))
+       (subsystem_->is_dense() && !(answer.settled && is_decided(answer)) &&
+        !(subsystem_->has_role(Reduction::Role::confirms_dearly) &&
+          subsystem_->reduction()->needs_proposer())))) {
+    if (answer.root) guesses_.insert(guesses_.begin(), answer.root->value);
     best = search_dense(floor, answer);
+  }
 
   const bool in_strip = answer.bounds.upper <= answer.essential + answer.scale && answer.settled;
   if (best == nullptr || is_tight(answer) ||

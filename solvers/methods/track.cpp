@@ -48,8 +48,9 @@ void settle(const Problem& problem, Index point, const Abscissa* found, MapState
 void track(const Problem& problem, const PreparedModel& model, const Execution& execution,
            MapState& map) {
   // A chunk is the largest cell short of the whole, and what a stopped run can lose.
-  const Index longest_chunk =
-      !model.is_cheap_to_count() ? 64 : (model.subsystems().size() < 64 ? 4096 : 1024);
+  Index longest_chunk = model.subsystems().size() < 64 ? 4096 : 1024;
+  if (!model.is_cheap_to_count())
+    longest_chunk = model.has_role(Reduction::Role::confirms_dearly) ? 2 : 64;
   const std::vector<Index> points = map.lacking(kCounted, problem.parameters);
   if (points.empty()) return;
   WholeCounts whole;

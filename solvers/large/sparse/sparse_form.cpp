@@ -65,10 +65,9 @@ StaticLu::Dual SparseForm::weight(std::size_t part, Complex s) const {
 }
 
 void SparseForm::weigh_states(double frequency) {
-  // Relative to the scale. It keeps the units within the range of double.
-  constexpr double kLowest = 1e-12;
+  // Below the slowest mode, larger units would only add to the rounding.
   if (reduction_->integrals.empty()) return;
-  const int exponent = std::ilogb(std::max(frequency, kLowest * scale_));
+  const int exponent = std::ilogb(std::max(frequency, reduction_->lowest_frequency));
   auto [place, is_new] = weighed_.try_emplace(exponent);
   if (is_new) place->second = reduction_->parts_at(std::ldexp(1.0, exponent));
   parts_ = &place->second;

@@ -61,6 +61,7 @@ std::unique_ptr<SparseReduction> SparseReduction::make(const LargeModel& model,
   result->integrals = integrals_of(result->parts);
   // That is about right for a diffusion in the plane, and too low does no harm.
   result->slow_rate = model.undelayed().norm_bound() / mass.norm_bound() / model.size();
+  result->lowest_frequency = result->slow_rate / 2;
   return result;
 }
 
@@ -94,6 +95,11 @@ void SparseReduction::find_modes(const LargeModel& model) {
     *modes = eigenbasis(frozen.dense(), mass.dense());
   });
   if (modes->values.size() == 0) return;
+  // Rounding splits a rigid-body mode by less than this share of the fastest.
+  constexpr double kSplitZero = 1e-6;
+  const Eigen::ArrayXd rates = modes->values.cwiseAbs();
+  if (rates.maxCoeff() > 0)
+    lowest_frequency = (rates > kSplitZero * rates.maxCoeff()).select(rates, kInfinity).minCoeff();
   const Matrix left = left_inverse(model.mass().times(modes->vectors));
   for (std::size_t k = 0; k < parts.size(); ++k) {
     const Matrix images = model.terms[k].matrix.times(modes->vectors);

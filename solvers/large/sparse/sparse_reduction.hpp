@@ -50,6 +50,8 @@ class SparseReduction final : public Reduction {
   bool stands_alone = false;
   /// A rate of the slow modes, for a model without delays.
   double slow_rate = 1;
+  /// About that of the slowest oscillation.
+  double lowest_frequency = 1;
 };
 
 }  // namespace rightmost::detail
