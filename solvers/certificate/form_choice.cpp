@@ -95,11 +95,18 @@ class FormChooser {
   }
 
   [[nodiscard]] bool is_diffusive() const {
-    // A model of second order has a skew part as large as its symmetric one.
+    // A model of second order has a skew part as large as its symmetric one, or states that only
+    // integrate others.
     constexpr double kMostSkew = 0.25;
+    std::vector<bool> decays(model_.size(), false);
+    for (const BallTerm& term : model_.terms) {
+      for (const auto& entry : term.matrix.entries)
+        decays[entry.row] = decays[entry.row] || (entry.row == entry.column && !term.derivative);
+    }
     const BallMatrix state = model_.undelayed();
-    return model_.has_symmetric_mass && eigenvalue_floor(model_.mass()) &&
-           state.skew_part().norm_bound() <= kMostSkew * state.symmetric_part().norm_bound();
+    return model_.has_symmetric_mass && std::ranges::count(decays, false) == 0 &&
+           state.skew_part().norm_bound() <= kMostSkew * state.symmetric_part().norm_bound() &&
+           eigenvalue_floor(model_.mass());
   }
 
   /// Says whether the reduction gives tight bounds at these points; if not, it is dropped.
