@@ -33,7 +33,7 @@ std::string describe_matrix(int rows, int columns, Entry entry) {
 }
 
 std::string describe_stored(const StoredMatrix& matrix) {
-  const std::string text = describe_matrix(matrix.rows, matrix.columns, [&](int row, int column) {
+  std::string text = describe_matrix(matrix.rows, matrix.columns, [&](int row, int column) {
     const auto sum_of = [&](const std::vector<SparseMatrix::Entry>& entries) {
       double sum = 0;
       for (const auto& entry : entries)

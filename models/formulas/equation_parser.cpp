@@ -190,9 +190,11 @@ class EquationParser : public ExpressionParser {
       if (are_alike(parsed.unknowns[i], symbol.first)) uses[i].meant = symbol.first;
     }
   }
-  const auto suspect = std::ranges::min_element(uses.rbegin(), uses.rend(), {}, [&](const Use& use) {
-    return std::tuple(parsed.unknowns[use.first->unknown] != "dt", use.as_signal, use.meant.empty(), use.count);
-  });
+  const auto suspect =
+      std::ranges::min_element(uses.rbegin(), uses.rend(), {}, [&](const Use& use) {
+        return std::tuple(parsed.unknowns[use.first->unknown] != "dt", use.as_signal,
+                          use.meant.empty(), use.count);
+      });
   const std::string& name = parsed.unknowns[suspect->first->unknown];
   std::string hint =
       suspect->meant.empty() ? "" : fmt::format("; did you mean '{}'?", suspect->meant);

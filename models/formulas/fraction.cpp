@@ -233,7 +233,8 @@ Factors common_multiple(Factors a, const Factors& b) {
 
 Factors merged(const Factors& product) {
   Factors ordered = product;
-  std::ranges::stable_partition(ordered, [](const auto& factor) { return !factor->is_monomial(); });
+  std::stable_partition(ordered.begin(), ordered.end(),
+                        [](const auto& factor) { return !factor->is_monomial(); });
   Factors result;
   for (const auto& factor : ordered) {
     if (!result.empty() && may_multiply_out(*result.back(), *factor)) {

@@ -191,9 +191,8 @@ Eigensystem eigensystem(Matrix a) {
   Vector real(n);
   Vector imaginary(n);
   Matrix vectors(n, n);
-  if (!a.allFinite() ||
-      !succeeds(LAPACKE_dgeev(kLayout, 'N', 'V', n, a.data(), n, real.data(), imaginary.data(),
-                              nullptr, 1, vectors.data(), n))) {
+  if (!a.allFinite() || !succeeds(LAPACKE_dgeev(kLayout, 'N', 'V', n, a.data(), n, real.data(),
+                                                imaginary.data(), nullptr, 1, vectors.data(), n))) {
     return {};
   }
   return {real + Complex(0, 1) * imaginary, scales.asDiagonal() * vectors};

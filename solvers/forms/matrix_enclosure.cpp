@@ -80,7 +80,7 @@ std::optional<double> radius_for(const LocalMatrix& local, const NullBasis& basi
   defect.diagonal().array() -= 1;
   const Matrix left_sizes = moduli(left);
   const Matrix vector_sizes = moduli(vectors);
-  const Matrix known =
+  Matrix known =
       residual != nullptr ? Matrix(left_sizes * *residual) : moduli(left * (local.value * vectors));
   const auto offset_for = [&](const DiscBounds& bounds) -> Matrix {
     if (residual != nullptr) return known;

@@ -116,7 +116,7 @@ double TaylorModel::rounding_level(int terms) const {
   // library's exponential, sine and cosine.
   constexpr int kLibraryShare = 12;
   const auto count = static_cast<int>(expansion_->summands.size());
-  return kEpsilon * (2 * expansion_->degree + 2 * terms + count / 2 + kLibraryShare);
+  return kEpsilon * (2 * expansion_->degree + 2 * terms + count / 2.0 + kLibraryShare);
 }
 
 TaylorModel::Error TaylorModel::error(double radius, Region region) const {

@@ -15,7 +15,7 @@ namespace {
 /// The most eigenpairs of one run that are worth their vectors.
 constexpr Index kMostExtracted = 4;
 
-double size_of(Complex value) { return std::abs(value); }
+double by_modulus(Complex value) { return std::abs(value); }
 
 }  // namespace
 
@@ -106,7 +106,7 @@ LocalSolver::Outcome LocalSolver::nearest(Complex shift, Effort effort) {
     start = pack_complex(start, {start.layout(), 1});
     effort.wanted *= 2;
   }
-  const KrylovSchurResult run = iterate(op, op->apply(start), size_of, effort);
+  const KrylovSchurResult run = iterate(op, op->apply(start), by_modulus, effort);
   const MultiVector basis = op->apply(run.basis);
   Outcome outcome{inverse.shift(),
                   {},
@@ -137,7 +137,7 @@ LocalSolver::Outcome LocalSolver::dominant(Effort effort) {
                        "the mass matrix is singular, so the dominant eigenvalue is infinite");
     }
   }
-  return {0, {}, extract(iterate(op, start_vector(), size_of, effort).basis)};
+  return {0, {}, extract(iterate(op, start_vector(), by_modulus, effort).basis)};
 }
 
 }  // namespace rightmost::detail

@@ -76,4 +76,6 @@ def factorizations() -> None:
             )
             for name in ("auto", "klu2")
         )
-        print_row(grid * grid, ours.seconds, klu.seconds, *(round(r.megabytes) for r in (ours, klu)))
+        print_row(
+            grid * grid, ours.seconds, klu.seconds, *(round(r.megabytes) for r in (ours, klu))
+        )

@@ -43,7 +43,8 @@ def set_present(generator: Array, present: Array, delayed: Array) -> None:
 
 def rig_generators(study: Path, degree: int) -> tuple[Array, Array, Array]:
     """The generator of a ten-state rig is the first, plus the others over w1 and over w2."""
-    text = yaml.safe_load(study.read_text())
+    # mypy takes the folder yaml/ for the package.
+    text = yaml.safe_load(study.read_text())  # type: ignore[attr-defined]
     gains = {name: value for name, value in text["parameters"].items() if name.startswith("K")}
     terms = text["model"]["terms"]
     longest = max(term.get("delay", 0) for term in terms)

@@ -51,8 +51,10 @@ TEST_F(DataFile, AFaultyMatrixNamesItsPlace) {
   refused("1 2\n3 4\n", {"a.mtx:1:1:", "not a Matrix Market file"});
   refused(kBanner + "coordinate quaternion general\n1 1 1\n1 1 1 0\n",
           {"a.mtx:1:34:", "must be real or complex"});
-  refused(kBanner + "coordinate complex general\n1 1 1\n1 1 1\n", {"a.mtx:3:", "an imaginary part"});
-  refused(kBanner + "coordinate complex hermitian\n1 1 1\n1 1 1 2\n", {"a.mtx:3:7:", "real diagonal"});
+  refused(kBanner + "coordinate complex general\n1 1 1\n1 1 1\n",
+          {"a.mtx:3:", "an imaginary part"});
+  refused(kBanner + "coordinate complex hermitian\n1 1 1\n1 1 1 2\n",
+          {"a.mtx:3:7:", "real diagonal"});
   refused(kBanner + "coordinate real general\n2 2 3\n1 1 1\n", {"a.mtx:3:", "after 1 of 3"});
   refused(kBanner + "coordinate real general\n2 2 1\n1 1 1\n2 2 1\n",
           {"a.mtx:4:1:", "more entries"});

@@ -156,7 +156,8 @@ std::optional<Channels> find_channels(std::vector<BallTerm> terms, const Coeffic
   };
 
   std::vector<BallTerm> plant;
-  std::ranges::stable_partition(terms, [](const BallTerm& term) { return term.delay != 0; });
+  std::stable_partition(terms.begin(), terms.end(),
+                        [](const BallTerm& term) { return term.delay != 0; });
   for (BallTerm& term : terms) {
     const bool wanted = term.delay != 0 || (term.shape != 0 && !term.derivative);
     if (wanted && add(term)) continue;

@@ -63,8 +63,8 @@ bool ModalForm::load(const Coefficients& coefficients) {
   scale_ = std::min(transfer().slow_rate(), 1 / longest_delay());
 
   const Matrix& undelayed = gain_.taps()[0].matrix.mid;
-  const Matrix far = Matrix::Identity(undelayed.rows(), undelayed.rows()) -
-                     product(undelayed, modes().direct);
+  const Matrix far =
+      Matrix::Identity(undelayed.rows(), undelayed.rows()) - product(undelayed, modes().direct);
   DenseLu<double> lu(far);
   sign_angle_ = std::abs(lu.determinant_angle()) > 1 ? std::numbers::pi : 0;
   const Matrix inverse = lu.invert();
@@ -98,9 +98,9 @@ void ModalForm::evaluate(Complex s) {
 }
 
 Matrix ModalForm::change_from_far(const LoopGain::Bounds& gain, const Matrix& dynamic) const {
-  return far_defect_ + product(far_inverse_, product(gain.beyond_undelayed,
-                                                     modes().direct.cwiseAbs()) +
-                                                 product(gain.size, dynamic));
+  return far_defect_ +
+         product(far_inverse_, product(gain.beyond_undelayed, modes().direct.cwiseAbs()) +
+                                   product(gain.size, dynamic));
 }
 
 std::optional<LineTop> ModalForm::open_line(double real) {

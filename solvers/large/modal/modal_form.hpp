@@ -44,7 +44,6 @@ class ModalForm final : public ReducedForm {
   void border(Complex s);
   [[nodiscard]] Probe probe_from_inverse(Complex s);
   [[nodiscard]] DiscBounds disc_bounds(Complex s, double radius) const;
-  
 
   const ModalReduction* reduction_;
   std::shared_ptr<const ModalReduction::Plant> plant_;

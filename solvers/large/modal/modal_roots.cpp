@@ -62,8 +62,8 @@ Probe ModalForm::probe_from_inverse(Complex s) {
   Matrix sizes = moduli(local_.value) + radius * moduli(local_.slope);
   bounds_ = distances_.inverse();
   sizes.bottomRightCorner(loops, loops) +=
-      gain_.bounds(s.real(), 0).size.lazyProduct(transfer().sum_of_moduli(bounds_) +
-                                                 modes().direct.cwiseAbs());
+      gain_.bounds(s.real(), 0)
+          .size.lazyProduct(transfer().sum_of_moduli(bounds_) + modes().direct.cwiseAbs());
   sizes.diagonal().tail(sizes.rows() - kept).array() += 1;
   const double sensitivity = moduli(inverse).transpose().cwiseProduct(sizes).sum();
   return {divide(1, slope), 1 / sensitivity, kRoundingLevel * sensitivity / modulus(slope)};
@@ -109,7 +109,8 @@ double ModalForm::movement(Complex root) {
   ComplexMatrix outputs(transfer_value_.rows(), local_.value.cols());
   outputs << modes().outputs(near_, Eigen::seqN(0, outputs.rows())).transpose(), transfer_value_;
   const Matrix response = outputs.lazyProduct(lu_.matrix().rightCols(loops)).cwiseAbs();
-  return distance * gain_.bounds(s.real(), modulus(s)).spread.cwiseProduct(response.transpose()).sum();
+  return distance *
+         gain_.bounds(s.real(), modulus(s)).spread.cwiseProduct(response.transpose()).sum();
 }
 
 DiscBounds ModalForm::disc_bounds(Complex s, double radius) const {
@@ -158,7 +159,8 @@ std::optional<Disc> ModalForm::enclose(Complex s, int multiplicity) {
   const double residual = probe(s).residual;
   local_.bounds = [this, s](double radius) { return disc_bounds(s, radius); };
   // Modes that the errors of the plant do not tell apart are enclosed together.
-  for (int count = multiplicity; count <= std::max<Index>(std::ssize(near_), multiplicity); ++count) {
+  for (int count = multiplicity; count <= std::max<Index>(std::ssize(near_), multiplicity);
+       ++count) {
     if (const auto radius = enclosing_radius(local_, count, lu_.matrix()))
       return Disc{s, *radius, count, std::isfinite(residual) ? residual : 0};
   }

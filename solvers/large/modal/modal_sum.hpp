@@ -6,8 +6,8 @@
 
 namespace rightmost::detail {
 
-/// The transfer function G of a plant as a sum over its modes, with bounds for all its members. Each
-/// call takes a weight for every mode: 1 / (s - pole), a power of it, or a bound on that.
+/// The transfer function G of a plant as a sum over its modes, with bounds for all its members.
+/// Each call takes a weight for every mode: 1 / (s - pole), a power of it, or a bound on that.
 class ModalSum {
  public:
   explicit ModalSum(PlantModes modes);

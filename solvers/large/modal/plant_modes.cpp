@@ -128,8 +128,8 @@ class Decomposition {
           step(i, j) = divide(coupling(i, j), gap);
       }
     }
-    ComplexMatrix vectors = on_right_modes(
-        x_.topLeftCorner(order_, order_).transpose().cast<Complex>(), poles_);
+    ComplexMatrix vectors =
+        on_right_modes(x_.topLeftCorner(order_, order_).transpose().cast<Complex>(), poles_);
     for (Index j = 0; j < order_; ++j) {
       const bool is_pair = poles_[j].imag() > 0;
       const Complex moved = poles_[j] + coupling(j, j);
@@ -181,7 +181,7 @@ class Decomposition {
                      .direct_errors = errors.bottomRightCorner(outputs_, inputs_),
                      .left = {},
                      .right = {}};
-    
+
     const Matrix by_rows = add_pairs(errors.topLeftCorner(order_, order_), poles_, 0.5);
     majorize(add_pairs(by_rows.transpose(), poles_, 1).transpose(), modes);
     Matrix loose(order_, 1 + inputs_);
@@ -195,8 +195,6 @@ class Decomposition {
     modes.input_errors = widened->rightCols(inputs_);
     return modes;
   }
-
-  
 
  private:
   /// From the differential rows of X, makes the rest of it and Y.

@@ -7,8 +7,8 @@
 
 namespace rightmost::detail {
 
-/// A plant in the coordinates of its modes. Its transfer function is D + C^T (s - P - F)^-1 B, where
-/// P is the diagonal of the poles and |F| is at most `left` times the transpose of `right`.
+/// A plant in the coordinates of its modes. Its transfer function is D + C^T (s - P - F)^-1 B,
+/// where P is the diagonal of the poles and |F| is at most `left` times the transpose of `right`.
 struct PlantModes {
   /// In conjugate pairs.
   ComplexVector poles;

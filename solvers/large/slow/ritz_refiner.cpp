@@ -83,7 +83,9 @@ bool RitzRefiner::run_newton(Track<Scalar>& track, double scale) const {
   constexpr int kMostSteps = 25;
   // An old Jacobian is kept while each step is this much shorter than the last.
   constexpr double kGoodContraction = 0.05;
-  auto& [s, x, jacobian] = track;
+  Scalar& s = track.value;
+  Column& x = track.coordinates;
+  auto& jacobian = track.jacobian;
   if (x.size() != dimension_) jacobian.reset();
   x.conservativeResizeLike(Column::Zero(dimension_));
   Matrix undelayed = Matrix::Zero(dimension_, dimension_);

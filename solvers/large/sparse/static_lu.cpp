@@ -147,7 +147,7 @@ Complex StaticLu::log_slope() const {
 
 double StaticLu::backward_error(double step) const {
   const FactorPattern& pattern = *pattern_;
-  const auto size_of = [step](const Dual& entry) {
+  const auto magnitude = [step](const Dual& entry) {
     return std::abs(entry.value.real()) + std::abs(entry.value.imag()) +
            step * (std::abs(entry.slope.real()) + std::abs(entry.slope.imag()));
   };
@@ -155,18 +155,18 @@ double StaticLu::backward_error(double step) const {
   Vector rows = Vector::Zero(pattern.size());
   Vector columns = Vector::Zero(pattern.size());
   for (Index j = 0; j < pattern.size(); ++j) {
-    const double pivot = size_of(pivots()[j]);
+    const double pivot = magnitude(pivots()[j]);
     double of_lower = 1;
     double of_upper = pivot;
     for (Index p = pattern.column_starts[j]; p < pattern.column_starts[j + 1]; ++p) {
-      of_lower += size_of(entries_[p]);
-      of_upper += size_of(entries_[pattern.fill() + p]);
+      of_lower += magnitude(entries_[p]);
+      of_upper += magnitude(entries_[pattern.fill() + p]);
     }
     rows[j] += of_upper;
     columns[j] += of_lower * pivot;
     for (Index p = pattern.column_starts[j]; p < pattern.column_starts[j + 1]; ++p) {
-      rows[pattern.rows[p]] += size_of(entries_[p]) * of_upper;
-      columns[pattern.rows[p]] += of_lower * size_of(entries_[pattern.fill() + p]);
+      rows[pattern.rows[p]] += magnitude(entries_[p]) * of_upper;
+      columns[pattern.rows[p]] += of_lower * magnitude(entries_[pattern.fill() + p]);
     }
   }
   if (!rows.allFinite()) return kInfinity;

@@ -16,7 +16,7 @@ namespace {
 
 using CompressedColumns = Eigen::SparseMatrix<Complex>;
 using EigenLu = Eigen::SparseLU<CompressedColumns, Eigen::NaturalOrdering<int>>;
-using Permutation = Eigen::PermutationMatrix<Eigen::Dynamic>;
+using Reordering = Eigen::PermutationMatrix<Eigen::Dynamic>;
 
 /// A diagonal entry this small against its column is still the pivot, as in KLU.
 constexpr double kPivotThreshold = 1e-3;
@@ -34,7 +34,7 @@ Vector scales_of_rows(const ComplexSparseMatrix& matrix) {
 
 /// The scaled matrix with state i in row and column `place[i]`.
 CompressedColumns reordered(const ComplexSparseMatrix& matrix, const Vector& row_scales,
-                            Permutation& place) {
+                            Reordering& place) {
   std::vector<Eigen::Triplet<Complex>> triplets;
   triplets.reserve(matrix.entries.size() + matrix.size);
   // The ordering would take a state without a diagonal entry for a full row.
@@ -43,7 +43,7 @@ CompressedColumns reordered(const ComplexSparseMatrix& matrix, const Vector& row
     triplets.emplace_back(row, column, row_scales[row] * value);
   CompressedColumns compressed(matrix.size, matrix.size);
   compressed.setFromTriplets(triplets.begin(), triplets.end());
-  Permutation order;
+  Reordering order;
   Eigen::AMDOrdering<int>()(compressed, order);
   place = order.inverse();
   for (auto& triplet : triplets)
@@ -93,7 +93,7 @@ struct ComplexLu::Factors {
 
   void factor(const ComplexSparseMatrix& matrix) {
     row_scales = scales_of_rows(matrix);
-    Permutation place;
+    Reordering place;
     EigenLu lu;
     lu.isSymmetric(true);
     lu.setPivotThreshold(kPivotThreshold);
