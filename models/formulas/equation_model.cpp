@@ -33,6 +33,7 @@ class EquationModelBuilder {
     WrittenForm form;
     if (const StandIn* nonlinear = first_nonlinear_signal(general)) {
       std::vector<Expression> residuals;
+      residuals.reserve(general.size());
       for (const LinearEquation& equation : general) residuals.push_back(equation.value);
       rest =
           find_equilibrium({residuals, first_unknown_}, guess, parameters_, place_of(*nonlinear));

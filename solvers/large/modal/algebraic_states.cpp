@@ -10,6 +10,7 @@ namespace {
 /// For each line its new place, with the flagged ones first.
 std::vector<int> places_with_first(const std::vector<bool>& flags) {
   std::vector<int> places;
+  places.reserve(flags.size());
   int first = 0;
   auto other = static_cast<int>(std::count(flags.begin(), flags.end(), true));
   for (const bool flag : flags) places.push_back(flag ? first++ : other++);
