@@ -15,9 +15,8 @@ struct CommonBlocks {
   std::vector<std::vector<Index>> blocks;
 };
 
-/// From the eigenvectors of a random combination, which lie in the blocks (Murota, Kanno, Kojima
-/// and Kojima, "A numerical algorithm for block-diagonal decomposition of matrix *-algebras",
-/// 2010). Nothing if a block has more than `largest_block` states.
+/// From the eigenvectors of a random combination, which lie in the blocks. Nothing if a block has
+/// more than `largest_block` states.
 std::optional<CommonBlocks> find_common_blocks(const PencilFamily& family, Index largest_block);
 
 }  // namespace rightmost::detail
