@@ -2,8 +2,6 @@
 
 #include <utility>
 
-#include "models/interval.hpp"
-
 namespace rightmost::detail {
 
 std::string why_undefined(const Expression& expression, std::span<const double> parameters) {
@@ -20,12 +18,13 @@ std::string why_undefined(const Expression& expression, std::span<const double> 
 }
 
 Expression one_where(std::function<bool(std::span<const double>)> holds,
-                     std::vector<int> parameters, std::string reason, std::uint64_t identity) {
+                     std::vector<int> parameters, std::string reason, std::uint64_t identity,
+                     std::function<bool(std::span<const Interval>)> holds_over) {
   const ExplainedValue value{
       [holds = std::move(holds)](std::span<const double> at) { return holds(at) ? 1 : kNaN; },
       [reason = std::move(reason)](std::span<const double> /*at*/) { return reason; }};
-  // Over a box, it has no enclosure unless it is defined at the middle and at both far corners.
-  const auto range = [value](std::span<const Interval> box) {
+  const auto range = [value, over = std::move(holds_over)](std::span<const Interval> box) {
+    if (over) return over(box) ? Interval{1, 1} : Interval::entire();
     std::vector<double> point(box.size());
     for (const double share : {0.0, 0.5, 1.0}) {
       for (std::size_t i = 0; i < box.size(); ++i)

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "models/expression.hpp"
+#include "models/interval.hpp"
 
 namespace rightmost::detail {
 
@@ -21,9 +22,11 @@ struct ExplainedValue {
 std::string why_undefined(const Expression& expression, std::span<const double> parameters);
 
 /// A factor that is 1 where `holds`, and undefined elsewhere, so that those points fail for
-/// `reason`. `parameters` are those that it reads.
+/// `reason`. `parameters` are those that it reads. Without `holds_over`, a box is judged by its
+/// middle and two far corners.
 Expression one_where(std::function<bool(std::span<const double>)> holds,
-                     std::vector<int> parameters, std::string reason, std::uint64_t identity);
+                     std::vector<int> parameters, std::string reason, std::uint64_t identity,
+                     std::function<bool(std::span<const Interval>)> holds_over = {});
 
 /// A number for a callback that a model makes, apart from those of a caller's functions.
 int callback_number(std::uint64_t identity);

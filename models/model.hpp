@@ -37,6 +37,8 @@ struct Term {
 struct KnownRoot {
   Expression real;
   Expression imag = {};
+  /// Whether it is such a root at some points only.
+  bool by_chance = false;
 };
 
 enum class ModelKind { delay, quasipolynomial, matrix };

@@ -71,7 +71,7 @@ UndefinedPoints find_undefined_points(const Model& model, const ParameterSet& pa
     examine(term.coefficient, -kInfinity, term.place, "value");
     examine(term.delay, 0, term.delay_place, "delay");
   }
-  for (const auto& [real, imag] : model.added_roots) {
+  for (const auto& [real, imag, by_chance] : model.added_roots) {
     examine(real, -kInfinity, model.place, "pole that cancels");
     examine(imag, -kInfinity, model.place, "pole that cancels");
   }

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "models/explained_value.hpp"
+#include "models/interval_functions.hpp"
 
 namespace rightmost::detail {
 namespace {
@@ -11,9 +12,11 @@ namespace {
 Expression decaying(const Expression& rate) {
   if (rate.constant().value_or(0) < 0) return rate;
   return times(
-      rate, one_where([rate](std::span<const double> point) { return rate(point) < 0; },
-                      rate.parameters(), "the integral diverges, since its kernel does not decay",
-                      rate.hash()));
+      rate,
+      one_where([rate](std::span<const double> point) { return rate(point) < 0; },
+                rate.parameters(), "the integral diverges, since its kernel does not decay",
+                rate.hash(),
+                [rate](std::span<const Interval> box) { return range_of(rate, box).high < 0; }));
 }
 
 }  // namespace

@@ -12,6 +12,7 @@
 #include "models/explained_value.hpp"
 #include "models/formulas/branch.hpp"
 #include "models/hash.hpp"
+#include "models/interval_functions.hpp"
 #include "rightmost/error.hpp"
 
 namespace rightmost::detail {
@@ -173,6 +174,12 @@ class Equilibrium {
     const RestPoint centre = at(middle);
     auto enclosure = centre.is_found() ? equations_.enclose(centre.point, ranges) : std::nullopt;
     if (!enclosure || wide.empty()) return enclosure;
+
+    // A guess that moves far may lead to any branch between the corners.
+    constexpr double kSteadyGuess = 0.01;
+    for (const Expression& guess : guess_) {
+      if (!(range_of(guess, ranges).ball().radius <= kSteadyGuess * scale_)) return std::nullopt;
+    }
 
     // The enclosure is of one branch. Behind a cusp, the lines to the corners may end on another.
     constexpr std::size_t kMostCornerBits = 6;

@@ -312,9 +312,9 @@ WrittenForm characteristic_model(const TransferMatrix::Entry& function,
                    first_order_model(realization.system(modes), samples, place)};
   describe_added_roots(form, parameters);
   for (const ChanceCancellation& chance : find_chance_cancellations(column, modes, parameters)) {
-    std::ranges::copy(
-        realization.system(modes_by_chance(column, modes, chance, parameters)).added_roots,
-        std::back_inserter(form.model.added_roots));
+    for (const KnownRoot& root :
+         realization.system(modes_by_chance(column, modes, chance, parameters)).added_roots)
+      form.model.added_roots.push_back({root.real, root.imag, true});
     form.lines.push_back({place, cancellation_text(chance) + "; where it does, it is no root"});
   }
   return form;

@@ -25,7 +25,7 @@ void append_summand(std::string& sum, const std::string& coefficient, const std:
 
 void describe_added_roots(WrittenForm& form, const ParameterSet& parameters) {
   std::string list;
-  for (const auto& [real, imag] : form.model.added_roots) {
+  for (const auto& [real, imag, by_chance] : form.model.added_roots) {
     list += (list.empty() ? "" : ", ") + text_of(real, parameters.names());
     if (!imag.is_zero()) list += fmt::format(" +- ({})*1i", text_of(imag, parameters.names()));
   }

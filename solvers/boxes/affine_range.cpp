@@ -20,9 +20,13 @@ constexpr double kRoundedZero = -4 * kUnderflow;
 /// Radii are rounded up, so a delay that starts at 0 seems to be negative by this share of them.
 constexpr double kRoundedDelayRadius = 1e-8;
 
+/// A difference that ends at 0 seems to be negative by this share of its range.
+constexpr double kRoundedEnd = 1e-13;
+
 bool is_in_domain(Op op, Interval x, Interval y) {
   switch (op) {
     case Op::sqrt:
+      return x.low >= kRoundedZero - kRoundedEnd * x.high;
     case Op::log:
     case Op::log10:
     case Op::log2:

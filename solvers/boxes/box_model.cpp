@@ -8,6 +8,7 @@
 #include "models/undefined_points.hpp"
 #include "rightmost/error.hpp"
 #include "solvers/boxes/subsystem_cell.hpp"
+#include "solvers/certificate/root_finder.hpp"
 
 namespace rightmost::detail {
 namespace {
@@ -32,6 +33,7 @@ Problem spanning(Problem problem, std::span<const ParameterRange> ranges) {
   if (problem.target.kind != Target::Kind::rightmost)
     throw InputError(problem.model.place, "margins and boxes need the target rightmost");
   find_undefined_points(problem.model, problem.parameters);
+  std::erase_if(problem.model.added_roots, [](const KnownRoot& root) { return root.by_chance; });
   ParameterSet::Axis axis{{}, {}, {0, 1, 2}};
   for (const ParameterRange& range : ranges) {
     if (!std::isfinite(range.high - range.low)) {
@@ -82,6 +84,34 @@ BoxModel::BoxModel(const Problem& problem, std::span<const ParameterRange> range
   }
   others_ = without_directions(problem.parameters, directions_);
   check_subsystems(problem.model.place);
+  if (!problem.excluded.empty()) check_excluded(problem.excluded_place);
+  if (std::ranges::any_of(problem.model.added_roots, &KnownRoot::by_chance)) {
+    warnings_.emplace_back(
+        "a pole of the function cancels at some points only; over a range it counts as a root "
+        "there, as a mode of a loop does");
+  }
+}
+
+// No cell can prove that a value is a root, so it is tried along the diagonal of the box.
+void BoxModel::check_excluded(const std::string& place) const {
+  constexpr int kSteps = 32;
+  RootFinder finder(prepared_);
+  std::vector<double> values = others_.values_at(others_.centre());
+  for (int step = 0; step <= kSteps; ++step) {
+    for (const ParameterRange& range : ranges_)
+      values[range.parameter] =
+          std::lerp(range.low, range.high, static_cast<double>(step) / kSteps);
+    if (!std::ranges::all_of(coefficients_,
+                             [&](const Expression& c) { return std::isfinite(c(values)); }))
+      continue;
+    try {
+      finder.rightmost(values);
+    } catch (const NotARoot& error) {
+      throw InputError(place, fmt::format("at {}, {}", describe(values), error.what()));
+    } catch (const IllPosed&) {
+      continue;
+    }
+  }
 }
 
 void BoxModel::check_subsystems(const std::string& place) {

@@ -31,6 +31,8 @@ class BoxModel {
   /// Of all terms, each once.
   [[nodiscard]] const std::vector<Expression>& coefficients() const { return coefficients_; }
   [[nodiscard]] const std::vector<Expression>& delays() const { return delays_; }
+  /// Where the box means something else than a map.
+  [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
   /// The ranges, with both readings of their ends.
   [[nodiscard]] Sides whole() const;
   /// Where to halve a cell in one direction.
@@ -44,6 +46,7 @@ class BoxModel {
 
  private:
   void check_subsystems(const std::string& place);
+  void check_excluded(const std::string& place) const;
 
   PreparedModel prepared_;
   std::vector<ParameterRange> ranges_;
@@ -53,6 +56,7 @@ class BoxModel {
   std::vector<Expression> coefficients_;
   std::vector<Expression> delays_;
   double milliseconds_for_sample_ = 0;
+  std::vector<std::string> warnings_;
 };
 
 /// Whether it calls a function of the caller, of which only values at points are known; with that

@@ -159,7 +159,7 @@ const std::vector<CellProver::LeftOut>& CellProver::left_out() {
   constexpr double kNamedSlack = 1e-6;
   if (left_out_) return *left_out_;
   std::vector<LeftOut>& roots = left_out_.emplace();
-  for (const auto& [real, imag] : model_->prepared().added_roots()) {
+  for (const auto& [real, imag, by_chance] : model_->prepared().added_roots()) {
     roots.push_back({range_of(real, box_), range_of(Expression::Op::abs, range_of(imag, box_), {}),
                      imag.is_zero() ? 1 : 2});
   }

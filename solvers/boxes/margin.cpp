@@ -310,6 +310,7 @@ Margins MarginSearch::result(const Communicator& ranks) const {
   const ParameterSet& others = model_->others();
   const std::vector<int> varying = others.varying();
   Margins margins;
+  margins.warnings = model_->warnings();
   for (const int parameter : varying) margins.parameter_names.push_back(others.names()[parameter]);
   const Row* worst = nullptr;
   Index unfinished = 0;

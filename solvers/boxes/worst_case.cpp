@@ -329,10 +329,12 @@ void WorstCaseSearch::run(const Execution& execution) {
     if (outcome != Outcome::stuck) return;
     CellProver prover(*model_);
     prover.hold(stuck_.held);
-    warnings_.push_back(prover.at(stuck_.sides)
-                            ? fmt::format("no narrower bound could be proven near {}",
-                                          model_->describe(prover.values_at(stuck_.sides)))
-                            : prover.fault());
+    const bool has_abscissa = prover.at(stuck_.sides).has_value();
+    // An earlier stage has then passed over this point on an assumption.
+    if (!has_abscissa) bounds_.upper = kInfinity;
+    warnings_.push_back(has_abscissa ? fmt::format("no narrower bound could be proven near {}",
+                                                   model_->describe(prover.values_at(stuck_.sides)))
+                                     : prover.fault());
   });
   is_finished_ = true;
 }
@@ -340,7 +342,8 @@ void WorstCaseSearch::run(const Execution& execution) {
 BoxCertificate WorstCaseSearch::result() const {
   BoxCertificate found;
   found.bounds = bounds_;
-  if (bounds_.upper < goal_.below) found.verdict = Verdict::stable;
+  if (bounds_.lower > bounds_.upper) found.bounds.upper = kInfinity;
+  if (found.bounds.upper < goal_.below) found.verdict = Verdict::stable;
   if (bounds_.lower > goal_.below) found.verdict = Verdict::unstable;
   std::vector<double> values = model_->others().values_at(worst_.held);
   for (std::size_t j = 0; j < worst_.sides.size(); ++j) {
@@ -357,7 +360,8 @@ BoxCertificate WorstCaseSearch::result() const {
   found.gap = std::isfinite(bounds_.lower) ? gap() : goal_.gap.value_or(kNaN);
   found.cells = cells_;
   found.budget = budget_;
-  found.warnings = warnings_;
+  found.warnings = model_->warnings();
+  std::ranges::copy(warnings_, std::back_inserter(found.warnings));
   if (!is_finished_) {
     found.warnings.emplace_back("the run was cancelled, and these are the bounds so far");
   } else if (found.verdict == Verdict::undecided && warnings_.empty()) {

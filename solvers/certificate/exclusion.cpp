@@ -4,7 +4,6 @@
 
 #include "models/interval_functions.hpp"
 #include "solvers/certificate/certificate.hpp"
-#include "solvers/roots/normal_form.hpp"
 
 namespace rightmost::detail {
 namespace {
@@ -13,7 +12,7 @@ namespace {
   const auto listed = std::ranges::count_if(
       excluded, [&](const Excluded& root) { return root.is_claimed && root.value == value; });
   const double real = value.real() + 0.0;
-  throw IllPosed(
+  throw NotARoot(
       listed == 1 ? fmt::format("the excluded value {} is not a root", real)
                   : fmt::format("the value {} is excluded {} times, and is not a root that often",
                                 real, listed));
@@ -27,7 +26,7 @@ void evaluate_excluded(const PreparedModel& model, std::span<const double> param
   if (!model.added_roots().empty()) {
     ParameterBox box;
     box_at(parameters, box);
-    for (const auto& [real, imag] : model.added_roots()) {
+    for (const auto& [real, imag, by_chance] : model.added_roots()) {
       const Ball x = range_of(real, box).ball();
       const Ball y = range_of(imag, box).ball();
       const Excluded root{{x.mid, std::abs(y.mid)}, (x.radius + y.radius) * kRoundUp, false};

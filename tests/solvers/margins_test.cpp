@@ -134,15 +134,49 @@ model: {kind: equations, equations: ['x'' = -k*integral(x(t - r), r, 0, 1)']})")
                      "k"),
               {0, pi * pi / 2});
 
-  for (const auto& [study, cause] :
-       {std::pair(function_over("from: 0, to: 5", with_zero), "cannot be told from 0"),
-        std::pair(function_over("from: 0, to: 5", "s + 1 + p", "exclude: [0]"), "not a root")}) {
-    const Margins found = margin(study, "p");
-    ASSERT_EQ(found.stretches.size(), 1);
-    EXPECT_EQ(found.stretches[0].status, Status::failed);
-    EXPECT_TRUE(std::isnan(found.stretches[0].from));
-    EXPECT_NE(found.warnings.at(0).find(cause), std::string::npos);
-    EXPECT_NE(certify(study).verdict, Verdict::stable);
+  const Study study = function_over("from: 0, to: 5", with_zero);
+  const Margins found = margin(study, "p");
+  ASSERT_EQ(found.stretches.size(), 1);
+  EXPECT_EQ(found.stretches[0].status, Status::failed);
+  EXPECT_TRUE(std::isnan(found.stretches[0].from));
+  EXPECT_NE(found.warnings.at(0).find("cannot be told from 0"), std::string::npos);
+  EXPECT_NE(certify(study).verdict, Verdict::stable);
+}
+
+TEST(Margins, DoNotCarryAChanceCancellationOverARange) {
+  // The pole at 1 cancels for p <= 0 alone, and leaves an unstable root beside it elsewhere.
+  const Study partly =
+      function_over("from: -1, to: 1", "1 + 0.5*exp(-s)/(s + 1) + 0.1*max(0, p)/(s - 1)");
+  const Margins found = margin(partly, "p");
+  EXPECT_TRUE(found.stretches.empty());
+  EXPECT_FALSE(found.warnings.empty());
+  EXPECT_EQ(certify(partly).verdict, Verdict::unstable);
+
+  // The gain margin of an unstable plant ends where w = tan(0.2 w).
+  double w = 7;
+  for (int step = 0; step < 50; ++step) w = std::atan(w) / 0.2;
+  expect_ends(margin(function_over("from: 0, to: 10", "1 + p*exp(-0.2*s)/(s - 1)"), "p"),
+              {1, std::hypot(1, w)});
+}
+
+TEST(Margins, RefuseAnExcludedValueThatIsARootInPartOfTheRange) {
+  expect_refusal(
+      [] {
+        margin(function_over("from: 0, to: 1.2", "s + 1 - exp(-s)*max(1, p)", "exclude: [0]"), "p");
+      },
+      {"at p = 1.0", "is not a root"});
+}
+
+TEST(Margins, ClaimNothingThatOnlyTheEndsOfACellShow) {
+  for (const char* model :
+       {// The kernel grows for p from 0.15 to 0.35.
+        "equations: [\"x' = -2*x - integral(exp(-((p - 0.25)^2 - 0.01)*r)*x(t - r), r, 0, inf)\"]",
+        // Around p = 0.25 the guess leads to the upright pendulum.
+        "equations: [\"x'' + 0.3*x' + sin(x) = 0.2 - 0.5*x'(t - 0.4)\"], equilibrium: {x: 1 + "
+        "2*sin(2*pi*p)}"}) {
+    const Study study = Study::from_text(fmt::format(
+        "parameters: {{p: {{from: 0, to: 1, points: 2}}}}\nmodel: {{kind: equations, {}}}", model));
+    EXPECT_NE(certify(study).verdict, Verdict::stable) << model;
   }
 }
 
