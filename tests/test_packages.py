@@ -102,7 +102,7 @@ def wheel_site(pip_build, tmp_path_factory):
     pip_build("wheel", "--wheel-dir", folder)
     script = ROOT / "plugin" / "python" / "standalone" / "bundle.py"
     succeed(sys.executable, script, *folder.glob("*.whl"), BUILD, folder / "bundled")
-    (wheel,) = folder.glob("bundled/*manylinux*.whl")
+    (wheel,) = folder.glob("bundled/*.whl")
     succeed(*PIP, "install", "--no-deps", "--target", folder / "site", wheel)
     return folder / "site"
 

@@ -36,7 +36,9 @@ def test_under_any_limit_a_run_is_right_or_says_that_memory_ran_out(least, name)
         result = run_within(megabytes, *job)
         if result.returncode == 0:
             break
-        assert result.returncode == 1 and "out of memory" in result.stderr, megabytes
+        # OpenBLAS 0.3.34 can be the first to notice, and then ends the program itself.
+        said = "out of memory" in result.stderr or "Memory allocation still failed" in result.stderr
+        assert result.returncode == 1 and said, megabytes
         refusals += 1
     assert refusals > 0
     reference = succeed(PROGRAM, *job)

@@ -221,7 +221,7 @@ def test_an_object_of_matlab_is_named_as_one(solve, tmp_path, compressed):
         opaque = struct.pack("<II", 15, len(zlib.compress(opaque))) + zlib.compress(opaque)
     scipy.io.savemat(tmp_path / "a.mat", {"A": MATRIX})
     whole = (tmp_path / "a.mat").read_bytes()
-    (tmp_path / "a.mat").write_bytes(whole[:128] + opaque + whole[128:])
+    (tmp_path / "a.mat").write_bytes(whole + opaque)
     assert_solves(solve("matrix: a.mat:A"))
     assert_refused(solve("matrix: a.mat:sys.A"), "saved object", "ssdata")
 
