@@ -49,12 +49,18 @@ class FormChooser {
     const double budget = has_delay_ || wanted ? kDelayProof : kMatrixProof;
     // Blocks give a difference equation no lower bound, and the dense form does.
     const bool stays_whole = subsystem_->is_dense() && subsystem_->model().has_delayed_derivative();
-    if (!stays_whole && seconds_to_decompose(model_.size(), is_symmetric()) <= 2 * budget) {
+    const bool is_quick = seconds_to_decompose(model_.size(), is_symmetric()) <= 2 * budget;
+    if (!stays_whole && is_quick) {
       if (auto blocks = decouple(model_, subsystem_->written(), kLargestCheapCount)) return blocks;
     }
     if (purpose_ != Purpose::list && (wanted || problem_->options.verify) && take_slow_modes())
       return std::nullopt;
     if (take_modes(budget)) return std::nullopt;
+    // Blocks are worth minutes, since a shared space misses the modes that commuting terms never
+    // mix.
+    if (!is_quick && (has_delay_ || wanted) && model_.size() <= kLargestDecomposed) {
+      if (auto blocks = decouple(model_, subsystem_->written(), kLargestCheapCount)) return blocks;
+    }
     // A shared space finds the roots of a diffusion, and not those of a wave.
     const bool needed = wanted || (has_delay_ && !is_diffusive());
     if (needed && take_modes(kLastResort)) return std::nullopt;
