@@ -10,6 +10,33 @@
 #include "solvers/roots/null_vectors.hpp"
 
 namespace rightmost::detail {
+namespace {
+
+/// While it lives, a model of moderate size is factored even if the study names a preconditioner.
+/// PRA does with rough solves, but a solve at one point needs accurate ones.
+class FactoredChecks {
+ public:
+  explicit FactoredChecks(SparseProblem& sparse) : sparse_(&sparse), named_(sparse.systems) {
+    // Up to this size even a model in three dimensions is factored in seconds.
+    constexpr int kLargestFactoredForChecks = 20'000;
+    const Problem& problem = sparse.problem;
+    const auto preconditioner = problem.options.linear.preconditioner;
+    if ((preconditioner == LinearOptions::Preconditioner::ilu ||
+         preconditioner == LinearOptions::Preconditioner::multigrid) &&
+        problem.model.size <= kLargestFactoredForChecks &&
+        !problem.options.distributes_rows(problem.model.size) && !problem.model.own_rows)
+      sparse.systems = sparse_systems(problem.model, sparse.family.layout, {});
+  }
+  ~FactoredChecks() { sparse_->systems.swap(named_); }
+  FactoredChecks(const FactoredChecks&) = delete;
+  FactoredChecks& operator=(const FactoredChecks&) = delete;
+
+ private:
+  SparseProblem* sparse_;
+  SystemFactory named_;
+};
+
+}  // namespace
 
 SharedSpaceMethod::SharedSpaceMethod(const Problem& problem, const Plan& plan,
                                      const PreparedModel* roots, const Communicator& row_ranks)
@@ -46,6 +73,7 @@ void SharedSpaceMethod::solve(const Execution& execution, MapState& map) {
       throw InputError(problem.model.place,
                        fmt::format("the model is ill-posed: {}", error.what()));
     }
+    const FactoredChecks factored(sparse_);
     if (plan_.has_spot_checks) guard(execution, map);
     if (plan_.falls_back && plan_.has_spot_checks) solve_failures(execution, map);
   }
