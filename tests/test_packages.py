@@ -101,8 +101,11 @@ def wheel_site(pip_build, tmp_path_factory):
     folder = tmp_path_factory.mktemp("wheel")
     pip_build("wheel", "--wheel-dir", folder)
     script = ROOT / "plugin" / "python" / "standalone" / "bundle.py"
-    succeed(sys.executable, script, *folder.glob("*.whl"), BUILD, folder / "bundled")
-    (wheel,) = folder.glob("bundled/*.whl")
+    result = run(sys.executable, script, *folder.glob("*.whl"), BUILD, folder / "bundled")
+    if "too-recent versioned symbols" in result.stderr:
+        pytest.skip("auditwheel does not know this C library yet")
+    assert result.returncode == 0, result.stderr
+    (wheel,) = folder.glob("bundled/*manylinux*.whl")
     succeed(*PIP, "install", "--no-deps", "--target", folder / "site", wheel)
     return folder / "site"
 

@@ -6,7 +6,6 @@ the build in BUILD_FOLDER compiled, from the Debian packages that they came from
 
 import hashlib
 import os
-import platform
 import re
 import shutil
 import subprocess
@@ -108,11 +107,7 @@ def bundle(wheel: Path, build: Path, output: Path) -> None:
     with tempfile.TemporaryDirectory() as name:
         work = Path(name)
         repair = ["repair", "--zip-compression-level=0", f"--wheel-dir={work}"]
-        output_of(sys.executable, "-m", "auditwheel", *repair, wheel, check=False)
-        if not any(work.glob("*.whl")):
-            # A C library that is newer than auditwheel has no manylinux tag yet.
-            plain = f"--plat=linux_{platform.machine()}"
-            output_of(sys.executable, "-m", "auditwheel", *repair, plain, wheel)
+        output_of(sys.executable, "-m", "auditwheel", *repair, wheel)
         output_of(sys.executable, "-m", "wheel", "unpack", "--dest", work, *work.glob("*.whl"))
         (record,) = work.glob("*/*.dist-info")
         libraries = packages_of_libraries((record.parent / "rightmost.libs").iterdir())
