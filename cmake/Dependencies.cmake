@@ -22,7 +22,8 @@ find_library(LAPACKE_LIBRARY lapacke REQUIRED)
 
 add_library(rightmost_trilinos INTERFACE IMPORTED)
 target_include_directories(rightmost_trilinos INTERFACE ${Trilinos_INCLUDE_DIRS})
-target_link_libraries(rightmost_trilinos INTERFACE ${Trilinos_LIBRARIES} MPI::MPI_CXX)
+# The headers of a Kokkos with OpenMP need the compiler flag, which Trilinos 13 does not pass on.
+target_link_libraries(rightmost_trilinos INTERFACE ${Trilinos_LIBRARIES} MPI::MPI_CXX OpenMP::OpenMP_CXX)
 
 if(TARGET Kokkos::kokkos AND Trilinos_VERSION VERSION_GREATER_EQUAL 14)
   target_link_libraries(rightmost_trilinos INTERFACE Kokkos::kokkos)

@@ -12,6 +12,7 @@ rightmost_add_layer(solvers
   boxes/worst_case.cpp
   cancellation.cpp
   certificate/abscissa.cpp
+  certificate/batched_runs.cpp
   certificate/cell_counter.cpp
   certificate/cell_sweep.cpp
   certificate/certificate.cpp
@@ -24,6 +25,7 @@ rightmost_add_layer(solvers
   certificate/prepared_subsystem.cpp
   certificate/root_finder.cpp
   certificate/root_list.cpp
+  certificate/subsystem_in_cell.cpp
   certificate/subsystem_solver.cpp
   certificate/verdict.cpp
   dense/lapack.cpp
@@ -39,10 +41,12 @@ rightmost_add_layer(solvers
   exact/exact_expansion.cpp
   exact/exact_number.cpp
   exact/long_summands.cpp
+  forms/ball_program.cpp
   forms/count.cpp
   forms/delay_system.cpp
   forms/determinant_plan.cpp
   forms/expansion.cpp
+  forms/expansion_batch.cpp
   forms/far_field.cpp
   forms/matrix_enclosure.cpp
   forms/matrix_form.cpp
@@ -51,6 +55,7 @@ rightmost_add_layer(solvers
   forms/scalar_form.cpp
   forms/taylor_model.cpp
   forms/uncertain_system.cpp
+  kernels/host_launch.cpp
   large/ball_matrix.cpp
   large/blocks/common_blocks.cpp
   large/blocks/decoupling.cpp
@@ -62,6 +67,7 @@ rightmost_add_layer(solvers
   large/modal/algebraic_states.cpp
   large/modal/channels.cpp
   large/modal/loop_gain.cpp
+  large/modal/modal_batch.cpp
   large/modal/modal_form.cpp
   large/modal/modal_reduction.cpp
   large/modal/modal_roots.cpp
@@ -133,6 +139,8 @@ rightmost_add_layer(solvers
 target_link_libraries(rightmost_solvers
   PUBLIC rightmost_models
   PRIVATE rightmost_trilinos OpenMP::OpenMP_CXX Boost::headers ${CMAKE_DL_LIBS})
+# Wide vectors pass only between functions that are inlined, so their calling convention is moot.
+target_compile_options(rightmost_solvers PRIVATE -Wno-psabi)
 file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
 set_source_files_properties(linear/module.cpp PROPERTIES
   COMPILE_DEFINITIONS RIGHTMOST_BIN_TO_LIB="${bin_to_lib}")

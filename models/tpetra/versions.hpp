@@ -21,4 +21,15 @@ inline void start_kokkos() {
 #endif
 }
 
+/// For kernels that several of our threads launch at once, each on its own points.
+inline Kokkos::Serial space_of_this_thread() {
+#if KOKKOS_VERSION >= 30700
+  // The default instance runs one kernel at a time.
+  start_kokkos();
+  return Kokkos::Experimental::partition_space(Kokkos::Serial(), 1)[0];
+#else
+  return {};
+#endif
+}
+
 }  // namespace rightmost::detail

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "solvers/cancellation.hpp"
+#include "solvers/certificate/batched_runs.hpp"
 #include "solvers/certificate/root_finder.hpp"
 
 namespace rightmost::detail {
@@ -155,8 +156,14 @@ class RootFinder::CellSweep {
                           model.subsystems()[index_].is_block() && model.excluded().empty() &&
                           model.added_roots().empty();
     solver().enter(cell);
-    for (const Index slot : slots) {
+    BatchedRuns runs(solver(), std::ssize(slots), [&](Index i) {
+      move_to(slots[i]);
+      return std::span<const double>(values_);
+    });
+    for (Index i = 0; i < std::ssize(slots); ++i) {
+      const Index slot = slots[i];
       const Index point = sweep_->points[slot];
+      const std::span<const Disc> batched = runs.discs_at(i);
       move_to(slot);
       Answer only;
       Answer& answer = answers_.empty() ? only : answers_[slot];
@@ -165,7 +172,7 @@ class RootFinder::CellSweep {
         if (is_empty && cell->line.real <= floor_at(answer)) {
           answer.abscissa.chain.join({cell->line.real}, -kInfinity);
         } else if (!answer.ill_posed) {
-          finder_->add_subsystem(index_, {values_, {}, sweep_->guess(point), answer.first_floor},
+          finder_->add_subsystem(index_, {values_, {}, sweep_->guess(point), answer.first_floor, batched},
                                  answer.abscissa, answer.discs);
         }
         if (is_last_ && !answer.ill_posed) finder_->finish(answer.discs, answer.abscissa);

@@ -85,6 +85,13 @@ CharacteristicFunction* PointForms::get(Form form) {
   return &matrix_form_;
 }
 
+RootBatch* PointForms::batch() {
+  if (reduced_ready_) return reduced_form_->batch(subsystem_->written());
+  if (expanded_ == nullptr) return nullptr;
+  if (!expanded_batch_) expanded_batch_.emplace(subsystem_->written(), *subsystem_->plan());
+  return &*expanded_batch_;
+}
+
 const Expansion* PointForms::telling_expansion() {
   if (expanded_ != nullptr) return expanded_;
   const bool by_matrix = !subsystem_->prefers_scalar() && get(Form::matrix) != nullptr &&

@@ -4,6 +4,7 @@
 #include <span>
 
 #include "solvers/certificate/prepared_model.hpp"
+#include "solvers/forms/expansion_batch.hpp"
 #include "solvers/forms/matrix_form.hpp"
 #include "solvers/forms/scalar_form.hpp"
 #include "solvers/roots/normal_form.hpp"
@@ -24,6 +25,8 @@ class PointForms {
   void load(std::span<const double> parameters);
   /// Null if this form cannot serve at the point.
   CharacteristicFunction* get(Form form);
+  /// The kernels of the form that serves at the point, until the next load. May be null.
+  RootBatch* batch();
 
   /// An estimate of the strong abscissa of the difference equation; -infinity for a retarded
   /// system.
@@ -64,6 +67,7 @@ class PointForms {
   BallExpander expander_;
   const Expansion* expanded_ = nullptr;
   ScalarForm expanded_form_;
+  std::optional<ExpansionBatch> expanded_batch_;
   std::optional<Expansion> exact_;
   ScalarForm exact_form_;
   bool matrix_ready_ = false;

@@ -65,13 +65,6 @@ bool SubsystemSolver::is_sharp(const Abscissa& answer, double floor) const {
          width <= (decided ? kSharpBounds : kSharpBounds / 4) * (size + 0.1 * answer.scale);
 }
 
-void SubsystemSolver::enter(const CellCount* cell) {
-  cell_ = cell;
-  followed_.clear();
-  if (cell == nullptr) return;
-  for (const Root& root : cell->roots) followed_.push_back({root.value, root.multiplicity, 0});
-}
-
 void SubsystemSolver::confirm_excluded(const Task& task) {
   // The backward error moves a double root by its square root.
   constexpr double kSlack = 1e-6;
@@ -148,7 +141,8 @@ bool SubsystemSolver::is_served_by_reduction(std::span<const double> parameters)
 
 Abscissa SubsystemSolver::rightmost(const Task& task) {
   excluded_discs_.clear();
-
+  took_batch_ = false;
+  if (std::optional<Abscissa> answer = take_discs(task)) return *answer;
   forms_.load(task.parameters);
   if (!forms_.has_roots()) return {};
   confirm_excluded(task);
@@ -157,50 +151,13 @@ Abscissa SubsystemSolver::rightmost(const Task& task) {
   if (cell_ != nullptr) {
     certificate_.add(cell_->line);
     if (CharacteristicFunction* f = forms_.get(first)) {
-      if (std::optional<Abscissa> answer = follow(*f, task.floor)) return *answer;
+      if (std::optional<Abscissa> answer = follow(*f, task)) return *answer;
     }
   }
+  took_batch_ = false;
   if (task.guess) guesses_.insert(guesses_.begin(), *task.guess);
   for (const Excluded& root : excluded_) guesses_.push_back(root.value);
   return search(first, task.floor);
-}
-
-std::optional<Abscissa> SubsystemSolver::follow(CharacteristicFunction& f, double floor) {
-  // After a step this small, relative to the root, the next is at rounding level.
-  constexpr double kLastStep = 1e-7;
-  constexpr int kMostSteps = 12;
-  // A longer move was a jump to another part of the cell, and predicts nothing.
-  constexpr double kLongestDrift = 0.02;
-  for (Followed& root : followed_) {
-    const double size = modulus(root.value) + 0.1 * f.scale();
-    Complex s = root.value + root.drift;
-    for (int steps = 0;; ++steps) {
-      const Complex step = static_cast<double>(root.multiplicity) * f.probe(s).step;
-      if (steps == kMostSteps || !(modulus(step) < size + f.scale())) return std::nullopt;
-      s -= step;
-      if (modulus(step) <= kLastStep * size) break;
-    }
-    const std::optional<Disc> disc = f.enclose(s, root.multiplicity);
-    if (!disc) return std::nullopt;
-    certificate_.add(*disc);
-    const Complex move = disc->centre - root.value;
-    root = {disc->centre, root.multiplicity, modulus(move) < kLongestDrift * size ? move : 0};
-  }
-  for (const Excluded& root : excluded_) {
-    if (!root.is_claimed || root.value.real() > cell_->line.real) continue;
-    if (const auto disc = f.enclose(root.value, 1)) certificate_.add(*disc);
-  }
-
-  Abscissa answer{.root = std::nullopt, .essential = forms_.essential(), .scale = scale_of(f)};
-  conclude(answer);
-  if (!is_sharp(answer, floor) || answer.is_essential()) return std::nullopt;
-  answer.followed = answer.value();
-  if (answer.root) guesses_.clear();
-  for (const Disc& disc : certificate_.discs()) {
-    if (!certificate_.is_excluded(disc)) guesses_.push_back(disc.centre);
-  }
-  std::ranges::sort(guesses_, std::greater<>(), [](Complex root) { return root.real(); });
-  return answer;
 }
 
 CharacteristicFunction* SubsystemSolver::search_reduced(double floor, Abscissa& answer) {

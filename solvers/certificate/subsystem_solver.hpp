@@ -32,6 +32,8 @@ class SubsystemSolver {
     std::optional<Complex> guess;
     /// Roots left of this are of no interest, because another subsystem has one there.
     double floor = -kInfinity;
+    /// What batch() has made of each of its starts at this point, if it was run.
+    std::span<const Disc> batched = {};
   };
   /// Leaves out the excluded roots. Throws IllPosed.
   Abscissa rightmost(const Task& task);
@@ -44,6 +46,11 @@ class SubsystemSolver {
 
   /// The points of later calls must lie in this cell, unless it is null.
   void enter(const CellCount* cell);
+  /// The kernels that can follow the roots of the last point, which they get as `starts`. Null
+  /// outside a cell, and unless all are simple.
+  RootBatch* batch(std::vector<Complex>& starts);
+  /// Whether the last call had any use for Task::batched.
+  [[nodiscard]] bool took_batch() const { return took_batch_; }
   /// The leading roots of the last point, from which the next starts.
   std::vector<Complex>& guesses() { return guesses_; }
 
@@ -54,13 +61,20 @@ class SubsystemSolver {
     int multiplicity = 1;
     /// Its move from the point before.
     Complex drift;
+
+    void move_to(Complex next, double scale);
   };
 
   void confirm_excluded(const Task& task);
   /// Whether there are finitely many roots, and all are excluded.
   bool has_only_excluded_roots(CharacteristicFunction& f);
   [[nodiscard]] Form first_dense_form();
-  std::optional<Abscissa> follow(CharacteristicFunction& f, double floor);
+  /// From proven discs alone, with no form at the point.
+  std::optional<Abscissa> take_discs(const Task& task);
+  std::optional<Abscissa> follow(CharacteristicFunction& f, const Task& task);
+  static std::optional<Disc> follow_root(CharacteristicFunction& f, const Followed& root);
+  /// Nothing unless the discs and the cell's count give sharp bounds.
+  std::optional<Abscissa> conclude_followed(double essential, double floor);
   [[nodiscard]] double scale_of(const CharacteristicFunction& f) const {
     return subsystem_->is_block() ? subsystem_->block_rate() : f.scale();
   }
@@ -84,6 +98,9 @@ class SubsystemSolver {
   KnownRootTest known_root_;
   const CellCount* cell_ = nullptr;
   std::vector<Followed> followed_;
+  /// That of the last form in which they were followed. No bound rests on it.
+  double followed_scale_ = 0;
+  bool took_batch_ = false;
   std::vector<Complex> guesses_;
   std::vector<Excluded> excluded_;
   std::vector<Disc> excluded_discs_;

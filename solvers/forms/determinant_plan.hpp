@@ -34,6 +34,16 @@ class DeterminantPlan {
 
   /// Fills `slots` with enclosures of the coefficients.
   void evaluate(const Coefficients& coefficients, std::vector<Ball>& slots) const;
+  /// The same in any arithmetic whose numbers can be made from a Ball, for a plan without variables.
+  template <class Number, class AddProduct>
+  std::vector<Number> evaluate_in(const std::vector<Number>& shapes, AddProduct add_product) const {
+    std::vector<Number> slots;
+    for (const Ball constant : constants_) slots.push_back({constant});
+    for (const Load& load : loads_)
+      add_product(slots[load.slot], Number{load.factor}, shapes[load.shape], false);
+    replay(slots, add_product);
+    return slots;
+  }
   /// Given the entries of T in their slots, 1 in slot 0 and 0 elsewhere, does the expansion in any
   /// arithmetic, through `add_product(sum, a, b, negated)`.
   template <class Number, class AddProduct>

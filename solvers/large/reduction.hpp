@@ -8,6 +8,8 @@
 
 namespace rightmost::detail {
 
+class RootBatch;
+
 /// A function with the roots of a large model, whose values cost far less than its determinant.
 class ReducedForm : public CharacteristicFunction {
  public:
@@ -15,6 +17,8 @@ class ReducedForm : public CharacteristicFunction {
   virtual bool load(const Coefficients& coefficients) = 0;
   /// An estimate of the strong abscissa of the difference equation. Throws IllPosed.
   virtual double essential_abscissa() { return -kInfinity; }
+  /// For points like the one loaded, until the next load; null if the form has no kernel.
+  virtual RootBatch* batch(const WrittenModel& /*model*/) { return nullptr; }
 };
 
 /// What is worked out once of a large model, for all points and threads.

@@ -3,7 +3,7 @@
 #include "solvers/forms/matrix_enclosure.hpp"
 #include "solvers/forms/matrix_form.hpp"
 #include "solvers/large/modal/loop_gain.hpp"
-#include "solvers/large/modal/modal_reduction.hpp"
+#include "solvers/large/modal/modal_batch.hpp"
 
 namespace rightmost::detail {
 
@@ -29,6 +29,7 @@ class ModalForm final : public ReducedForm {
   std::vector<Complex> likely_roots(double line, Index most) override;
   double movement(Complex root) override;
   std::optional<Disc> enclose(Complex s, int multiplicity) override;
+  RootBatch* batch(const WrittenModel& model) override;
 
  private:
   [[nodiscard]] const ModalSum& transfer() const { return plant_->transfer; }
@@ -64,6 +65,7 @@ class ModalForm final : public ReducedForm {
   LocalMatrix local_;
   DenseLu<Complex> lu_;
   MatrixForm difference_;
+  std::optional<ModalBatch> batch_;
 };
 
 }  // namespace rightmost::detail

@@ -74,6 +74,12 @@ Probe ModalForm::probe(Complex s) {
   return probe_from_inverse(s);
 }
 
+RootBatch* ModalForm::batch(const WrittenModel& model) {
+  if (!batch_ || batch_->plant() != plant_.get())
+    batch_.emplace(model, reduction_->gains(), plant_);
+  return &*batch_;
+}
+
 // To first order in the gain, a pole moves by b^T K c.
 std::vector<Complex> ModalForm::likely_roots(double line, Index most) {
   // A pole further left than this many over the delay sees a gain that is anything but small.

@@ -13,6 +13,8 @@ class ModalSum {
   explicit ModalSum(PlantModes modes);
 
   [[nodiscard]] const PlantModes& modes() const { return modes_; }
+  /// With a row for each mode, and a column for each entry of G.
+  [[nodiscard]] const ComplexMatrix& residues() const { return residues_; }
   /// A rate of the slow modes.
   [[nodiscard]] double slow_rate() const { return slow_rate_; }
   /// The modes on or above the real axis, rightmost first.
@@ -37,7 +39,6 @@ class ModalSum {
 
  private:
   PlantModes modes_;
-  /// With a row for each mode, and a column for each entry of G.
   ComplexMatrix residues_;
   Matrix residue_sizes_;
   /// The errors of the residues, then |B| right, |C| left, and left right.
