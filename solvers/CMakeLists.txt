@@ -110,24 +110,33 @@ rightmost_add_layer(solvers
   pointwise/krylov_schur.cpp
   pointwise/local_solve.cpp
   pointwise/spectrum_outline.cpp
-  pra/active_set.cpp
+  pra/active_samples.cpp
   pra/compression.cpp
+  pra/convergence_test.cpp
+  pra/greedy_pra.cpp
   pra/grid_levels.cpp
+  pra/grid_samples.cpp
   pra/growing_block.cpp
-  pra/landmarks.cpp
   pra/orthonormal_basis.cpp
-  pra/pra_loop.cpp
+  pra/pencil_batch.cpp
+  pra/pra_steps.cpp
   pra/projected_delay_system.cpp
   pra/projected_family.cpp
   pra/projected_pencil.cpp
+  pra/projection.cpp
+  pra/reduced_pencil.cpp
+  pra/residual_arnoldi.cpp
   pra/ritz_pairs.cpp
+  pra/samples.cpp
   pra/search_space.cpp
-  pra/shift_invert_corrector.cpp
-  pra/sweep.cpp
+  pra/shift_invert.cpp
+  pra/shift_invert_arnoldi.cpp
+  pra/snapshots.cpp
   pra/tensor_train.cpp
   roots/cluster.cpp
   roots/collocation.cpp
   roots/difference_equation.cpp
+  roots/inverse_iteration.cpp
   roots/normal_form.cpp
   roots/null_vectors.cpp
   roots/root_search.cpp
@@ -139,8 +148,10 @@ rightmost_add_layer(solvers
 target_link_libraries(rightmost_solvers
   PUBLIC rightmost_models
   PRIVATE rightmost_trilinos OpenMP::OpenMP_CXX Boost::headers ${CMAKE_DL_LIBS})
-# Wide vectors pass only between functions that are inlined, so their calling convention is moot.
-target_compile_options(rightmost_solvers PRIVATE -Wno-psabi)
+# The kernels need short loops unrolled and multiply-adds fused. Wide vectors pass only between
+# functions that are inlined, so their calling convention is moot.
+set_source_files_properties(kernels/host_launch.cpp PROPERTIES
+  COMPILE_OPTIONS "$<$<CONFIG:Release>:-O3>;-ffp-contract=fast;-Wno-psabi")
 file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
 set_source_files_properties(linear/module.cpp PROPERTIES
   COMPILE_DEFINITIONS RIGHTMOST_BIN_TO_LIB="${bin_to_lib}")

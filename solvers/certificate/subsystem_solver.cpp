@@ -114,7 +114,7 @@ SubsystemSolver::Form SubsystemSolver::first_dense_form() {
   if (forms_.get(Form::expanded) == nullptr) return Form::exact;
   if (!forms_.has_cancellation()) return Form::expanded;
   const bool harmless =
-      !guesses_.empty() &&
+      guesses_.empty() ||
       -guesses_[0].real() * subsystem_->model().size * forms_.longest_delay() < kHarmlessGrowth;
   return harmless || cell_ != nullptr ? Form::expanded : Form::exact;
 }

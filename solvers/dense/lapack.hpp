@@ -67,6 +67,9 @@ class DenseLu {
   Dense& matrix() { return factors_; }
   void factor();
   [[nodiscard]] Index size() const { return factors_.rows(); }
+  /// As LAPACK leaves them.
+  [[nodiscard]] const Dense& factors() const { return factors_; }
+  [[nodiscard]] const std::vector<int>& pivots() const { return pivots_; }
   [[nodiscard]] Column solve(Column b) const;
   [[nodiscard]] Column solve_transposed(Column b) const;
   /// The argument of the determinant, up to whole turns.

@@ -59,6 +59,17 @@ Matrix zero_padded(const Matrix& coordinates, Index rows) {
   return padded;
 }
 
+Vector equidistributed(Index size, Index first) {
+  // One over the plastic number, whose multiples fall far from each other.
+  constexpr double kStep = 0.7548776662466927;
+  Vector numbers(size);
+  for (Index i = 0; i < size; ++i) {
+    const double multiple = static_cast<double>(first + i + 1) * kStep;
+    numbers[i] = multiple - std::floor(multiple) - 0.5;
+  }
+  return numbers;
+}
+
 ComplexMatrix multiply(const Matrix& left, const ComplexMatrix& right) {
   ComplexMatrix product = ComplexMatrix::Zero(left.rows(), right.cols());
   if (left.size() == 0 || right.size() == 0) return product;

@@ -21,6 +21,10 @@ Matrix extend_basis(const Matrix& basis, Matrix columns, double error, Index mos
 /// Coordinates in a basis that has since grown to `rows` vectors.
 Matrix zero_padded(const Matrix& coordinates, Index rows);
 
+/// Numbers spread evenly between -1/2 and 1/2 in no regular order, from the `first` of one fixed
+/// sequence. As a start of an iteration they lean towards no eigenvector.
+Vector equidistributed(Index size, Index first = 0);
+
 /// The product of a real and a complex matrix, through the real BLAS.
 ComplexMatrix multiply(const Matrix& left, const ComplexMatrix& right);
 

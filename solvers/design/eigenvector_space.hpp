@@ -3,14 +3,14 @@
 #include <optional>
 #include <span>
 
-#include "solvers/pra/ritz_pairs.hpp"
 #include "solvers/pra/search_space.hpp"
+#include "solvers/pra/shift_invert.hpp"
 #include "solvers/sparse_problem.hpp"
 
 namespace rightmost::detail {
 
-/// The eigenvectors of a large problem for eigenvalues that are already known, by residual inverse
-/// iteration in a space that all points share. Use it under lock_trilinos().
+/// The eigenvectors of a large problem for eigenvalues that are already known, by shift-invert
+/// PRA in a space that all points share. Use it under lock_trilinos().
 class EigenvectorSpace {
  public:
   EigenvectorSpace(Problem problem, const Communicator& row_ranks);
@@ -19,17 +19,15 @@ class EigenvectorSpace {
   RitzPair find(std::span<const double> values, Complex value);
   [[nodiscard]] const SearchSpace& space() const { return space_; }
   /// Changes whenever the space does.
-  [[nodiscard]] Index revision() const { return revision_; }
+  [[nodiscard]] Index revision() const { return space_.revision(); }
 
  private:
-  void add(const MultiVector& right_hand_sides);
-  void factor(std::span<const double> values, Complex value, double distance);
+  void start(std::span<const double> values, Complex value);
 
   Problem problem_;
   SparseProblem sparse_;
   SearchSpace space_;
-  std::optional<ShiftedInverse> inverse_;
-  Index revision_ = 0;
+  std::optional<ShiftInvert> shift_invert_;
 };
 
 }  // namespace rightmost::detail

@@ -1,9 +1,9 @@
 #include "solvers/design/sensitivity.hpp"
 
 #include <algorithm>
-#include <numbers>
 
 #include "solvers/certificate/root_list.hpp"
+#include "solvers/roots/contour.hpp"
 #include "solvers/roots/null_vectors.hpp"
 
 namespace rightmost::detail {
@@ -29,15 +29,13 @@ class SmallSystem {
   /// of their mean. If a step against that would split a real double root along the axis, which
   /// raises the abscissa like a square root, it is bent until the roots leave the axis instead.
   [[nodiscard]] Vector cluster_gradient(Complex centre, double radius, int multiplicity) const {
-    constexpr int kNodes = 16;
     Vector mean = Vector::Zero(std::ssize(parameters_->design()));
     Vector splitting = mean;
-    for (int node = 0; node < kNodes; ++node) {
-      const Complex offset = std::polar(radius, std::numbers::pi * (2 * node + 1) / kNodes);
+    for (const auto& [offset, weight] : contour_nodes(radius)) {
       const ComplexVector traces =
           derivatives(centre + offset, DenseLu<Complex>(at(centre + offset)).invert()).in_design;
-      mean -= (offset * traces).real() / (kNodes * multiplicity);
-      splitting -= (offset * offset * traces).real() / kNodes;
+      mean -= (weight * traces).real() / multiplicity;
+      splitting -= (weight * offset * traces).real();
     }
     const bool defective = splitting.norm() > 10 * radius * mean.norm();
     if (multiplicity != 2 || centre.imag() != 0 || !defective) return mean;

@@ -10,17 +10,6 @@
 
 namespace rightmost::detail {
 
-/// The values of all parameters at some points, one point after another.
-struct PointValues {
-  std::span<const double> values;
-  Index points = 0;
-
-  [[nodiscard]] std::span<const double> at(Index point) const {
-    const std::size_t length = values.size() / points;
-    return values.subspan(point * length, length);
-  }
-};
-
 /// Records arithmetic on the parameters as a program for CoefficientKernel. What does not depend
 /// on them is done at once.
 class BallProgram {

@@ -35,9 +35,6 @@ class RootBatch {
   BallProgram& program() { return program_; }
   PointRows balls() { return balls_.rows(); }
   PointRows roots() { return roots_.rows(); }
-  static const double* parts_of(const Complex* numbers) {
-    return reinterpret_cast<const double*>(numbers);
-  }
 
  private:
   BallProgram program_;

@@ -129,7 +129,7 @@ KOKKOS_FORCEINLINE_FUNCTION void prove_disc(const LaneExpansion<Real>& expansion
   const Real exponent = lane_abs(z.x) * f.longest_delay;
   const Real extent = modulus + 1.0 / modulus + lane_sqrt(slope + 1.0 / slope);
   const Real widened = radius + 2 * kEpsilon * modulus;
-  roots.set(row, z - step);
+  (z - step).store(roots, row);
   roots.set(row + kResidualRow, lane_sqrt(f.value.squared_modulus()) / f.size);
   for (int lane = 0; lane < kLanesOf<Real>; ++lane) {
     const bool proven = lane_of(rouche, lane) > 0 && lane_of(reach, lane) > 0 &&
@@ -144,7 +144,7 @@ template <class Real>
 KOKKOS_FORCEINLINE_FUNCTION void at_points(const ExpansionKernel& kernel, Index first) {
   const LaneExpansion<Real> expansion(kernel, first);
   for (Index root = 0; root < kernel.starts.count; ++root) {
-    const auto start = complex_in_all_lanes<Real>(kernel.starts.parts, root);
+    const auto start = LaneComplex<Real>::entry_of(kernel.starts.parts, root);
     prove_disc(expansion, newton_in_lanes(expansion, start), LaneRows<Real>(kernel.roots, first),
                root * kRowsOfRoot);
   }

@@ -63,5 +63,7 @@ void run_on_this_thread(const Kernel& kernel, int lanes) {
 template void run_on_this_thread(const CoefficientKernel&, int);
 template void run_on_this_thread(const ExpansionKernel&, int);
 template void run_on_this_thread(const ModalKernel&, int);
+template void run_on_this_thread(const PencilKernel&, int);
+template void run_on_this_thread(const ResidualKernel&, int);
 
 }  // namespace rightmost::detail

@@ -5,7 +5,7 @@
 
 #include <numbers>
 
-#include "solvers/kernels/lanes.hpp"
+#include "solvers/kernels/lane_numbers.hpp"
 
 namespace rightmost::detail {
 
@@ -15,7 +15,7 @@ inline constexpr double kLargestExponent = 500;
 inline constexpr double kExponentialUnits = 24;
 
 template <int N>
-inline constexpr double kFactorial = N * kFactorial<N - 1>;
+inline constexpr double kFactorial = N* kFactorial<N - 1>;
 template <>
 inline constexpr double kFactorial<0> = 1;
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "solvers/kernels/lanes.hpp"
+#include "solvers/kernels/lane_numbers.hpp"
 #include "solvers/kernels/point_kernels.hpp"
 
 namespace rightmost::detail {

@@ -73,35 +73,7 @@ KOKKOS_FORCEINLINE_FUNCTION Real lane_max(Real a, Real b) {
   return 0.5 * (a + b + lane_abs(a - b));
 }
 
-template <class Real>
-struct LaneComplex {
-  Real x{};
-  Real y{};
-
-  KOKKOS_FORCEINLINE_FUNCTION LaneComplex operator+(const LaneComplex& b) const {
-    return {x + b.x, y + b.y};
-  }
-  KOKKOS_FORCEINLINE_FUNCTION LaneComplex operator-(const LaneComplex& b) const {
-    return {x - b.x, y - b.y};
-  }
-  KOKKOS_FORCEINLINE_FUNCTION LaneComplex operator*(const LaneComplex& b) const {
-    return {x * b.x - y * b.y, x * b.y + y * b.x};
-  }
-  KOKKOS_FORCEINLINE_FUNCTION LaneComplex operator*(const Real& b) const { return {x * b, y * b}; }
-  [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION Real squared_modulus() const { return x * x + y * y; }
-  [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION LaneComplex inverse() const {
-    return LaneComplex{x, -y} * (1.0 / squared_modulus());
-  }
-};
-
-/// Entry `index` of an array of std::complex, in all lanes.
-template <class Real>
-KOKKOS_FORCEINLINE_FUNCTION LaneComplex<Real> complex_in_all_lanes(const double* parts,
-                                                                   Index index) {
-  return {in_all_lanes<Real>(parts[2 * index]), in_all_lanes<Real>(parts[2 * index + 1])};
-}
-
-/// The columns of PointRows that one `Real` holds. A complex number takes two rows.
+/// The columns of PointRows that one `Real` holds.
 template <class Real>
 class LaneRows {
  public:
@@ -118,13 +90,6 @@ class LaneRows {
   }
   KOKKOS_FORCEINLINE_FUNCTION void set_lane(Index row, int lane, double x) const {
     data_[row * stride_ + lane] = x;
-  }
-  [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION LaneComplex<Real> complex(Index row) const {
-    return {(*this)[row], (*this)[row + 1]};
-  }
-  KOKKOS_FORCEINLINE_FUNCTION void set(Index row, const LaneComplex<Real>& z) const {
-    set(row, z.x);
-    set(row + 1, z.y);
   }
 
  private:

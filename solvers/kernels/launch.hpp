@@ -7,10 +7,13 @@
 #include "solvers/kernels/coefficient_kernel.hpp"
 #include "solvers/kernels/expansion_kernel.hpp"
 #include "solvers/kernels/modal_kernel.hpp"
+#include "solvers/kernels/pencil_kernel.hpp"
+#include "solvers/kernels/residual_kernel.hpp"
 
 namespace rightmost::detail {
 
-/// A work item with one point, as a device wants it: neighbouring threads read neighbouring numbers.
+/// A work item with one point, as a device wants it: neighbouring threads read neighbouring
+/// numbers.
 template <class Kernel>
 struct OnePoint {
   static constexpr int kLanes = 1;

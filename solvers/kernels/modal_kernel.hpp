@@ -19,7 +19,7 @@ class LaneLoop {
       : kernel_(kernel),
         balls_(kernel.balls, first),
         scratch_(kernel.scratch, first),
-        pole_(complex_in_all_lanes<Real>(kernel.nearest_poles, root)),
+        pole_(LaneComplex<Real>::entry_of(kernel.nearest_poles, root)),
         is_real_(kernel.starts.parts[2 * root + 1] == 0) {}
 
   [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION Number step(const Number& s) const {
@@ -50,11 +50,11 @@ class LaneLoop {
     return kernel_.inputs * (kernel_.outputs + column) + row;
   }
   [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION Dual at(Index entry) const {
-    return {scratch_.complex(4 * entry), scratch_.complex(4 * entry + 2)};
+    return {Number::load(scratch_, 4 * entry), Number::load(scratch_, 4 * entry + 2)};
   }
   KOKKOS_FORCEINLINE_FUNCTION void set(Index entry, const Dual& x) const {
-    scratch_.set(4 * entry, x.value);
-    scratch_.set(4 * entry + 2, x.slope);
+    x.value.store(scratch_, 4 * entry);
+    x.slope.store(scratch_, 4 * entry + 2);
   }
   KOKKOS_FORCEINLINE_FUNCTION void subtract(Index entry, const Dual& x) const {
     const Dual old = at(entry);
@@ -66,10 +66,10 @@ class LaneLoop {
     for (Index entry = 0; entry < entries; ++entry)
       set(entry, {{in_all_lanes<Real>(kernel_.direct[entry]), Real{}}, {}});
     for (Index mode = 0; mode < kernel_.modes; ++mode) {
-      const Number weight = (complex_in_all_lanes<Real>(kernel_.poles, mode) - s).inverse();
+      const Number weight = (LaneComplex<Real>::entry_of(kernel_.poles, mode) - s).inverse();
       for (Index entry = 0; entry < entries; ++entry) {
         const Number term =
-            complex_in_all_lanes<Real>(kernel_.residues, mode + kernel_.modes * entry) * weight;
+            LaneComplex<Real>::entry_of(kernel_.residues, mode + kernel_.modes * entry) * weight;
         subtract(entry, {term, term * weight});
       }
     }
@@ -123,8 +123,8 @@ template <class Real>
 KOKKOS_FORCEINLINE_FUNCTION void at_points(const ModalKernel& kernel, Index first) {
   const LaneRows<Real> roots(kernel.roots, first);
   for (Index root = 0; root < kernel.starts.count; ++root) {
-    const auto start = complex_in_all_lanes<Real>(kernel.starts.parts, root);
-    roots.set(root * kRowsOfRoot, newton_in_lanes(LaneLoop<Real>(kernel, first, root), start));
+    const auto start = LaneComplex<Real>::entry_of(kernel.starts.parts, root);
+    newton_in_lanes(LaneLoop<Real>(kernel, first, root), start).store(roots, root * kRowsOfRoot);
     roots.set(root * kRowsOfRoot + kRadiusRow, in_all_lanes<Real>(kInfinity));
     roots.set(root * kRowsOfRoot + kResidualRow, Real{});
   }

@@ -110,6 +110,57 @@ struct ModalKernel {
   [[nodiscard]] Index scratch_rows() const { return 4 * inputs * (outputs + inputs); }
 };
 
+/// Follows one eigenpair of a projected pencil, the sum of weight_i A_i with some times s. Its
+/// factors, vectors and values are all real, or all complex.
+struct PencilKernel {
+  static constexpr const char* kLabel = "rightmost::projected_pencil";
+  /// As many steps cost about as much as new factors.
+  static constexpr int kMostSteps = 20;
+  // The rows of a pair: its value; the norm of B x; its error over what is allowed; and x.
+  static constexpr Index kMassRow = 2;
+  static constexpr Index kExcessRow = 3;
+  static constexpr Index kVectorRow = 4;
+  struct Member {
+    /// Real and by columns; null for the identity.
+    const double* matrix = nullptr;
+    bool derivative = false;
+  };
+  Index points = 0;
+  const Member* members = nullptr;
+  Index member_count = 0;
+  Index order = 0;
+  bool is_complex = false;
+  /// As LAPACK leaves them.
+  const double* factors = nullptr;
+  const int* pivots = nullptr;
+  const double* left = nullptr;
+  const double* start = nullptr;
+  /// The error may be `relative` times the value, plus `absolute`.
+  double relative = 0;
+  double absolute = 0;
+  /// A real row for each member.
+  PointRows weights;
+  /// Room for two vectors.
+  PointRows scratch;
+  PointRows pairs;
+};
+
+/// The norms of the residuals of Ritz pairs, whose weights and vectors are all real, or all
+/// complex.
+struct ResidualKernel {
+  static constexpr const char* kLabel = "rightmost::residual_norms";
+  Index points = 0;
+  /// S [A_1 V, ..., A_m V], by columns.
+  const double* images = nullptr;
+  Index rows = 0;
+  Index order = 0;
+  Index member_count = 0;
+  bool is_complex = false;
+  PointRows weights;
+  PointRows vectors;
+  PointRows norms;
+};
+
 /// The most points that a vector register of this processor holds: 2, 4 or 8.
 int widest_lanes();
 

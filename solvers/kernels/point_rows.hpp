@@ -1,5 +1,8 @@
 #pragma once
 
+#include <algorithm>
+#include <boost/align/aligned_allocator.hpp>
+#include <span>
 #include <vector>
 
 #include "models/scalar.hpp"
@@ -8,6 +11,22 @@ namespace rightmost::detail {
 
 /// The widest vector registers hold this many points. Rows are padded to a multiple of it.
 inline constexpr Index kPack = 8;
+
+/// The values of all parameters at some points, one point after another.
+struct PointValues {
+  std::span<const double> values;
+  Index points = 0;
+
+  [[nodiscard]] std::span<const double> at(Index point) const {
+    const std::size_t length = values.size() / points;
+    return values.subspan(point * length, length);
+  }
+};
+
+/// Complex numbers as kernels read them.
+inline const double* parts_of(const Complex* numbers) {
+  return reinterpret_cast<const double*>(numbers);
+}
 
 /// Numbers with a row for each quantity and a column for each point, so that neighbouring points
 /// lie along the vector lanes. They are in the memory of the space that a kernel runs on.
@@ -24,6 +43,10 @@ class PointTable {
     stride_ = (points + kPack - 1) / kPack * kPack;
     if (std::ssize(numbers_) < rows * stride_) numbers_.resize(rows * stride_);
   }
+  void assign_zeros(Index rows, Index points) {
+    reshape(rows, points);
+    std::fill_n(numbers_.begin(), rows * stride_, 0.0);
+  }
   /// The points and their padding.
   [[nodiscard]] Index columns() const { return stride_; }
   double& operator()(Index row, Index point) { return numbers_[row * stride_ + point]; }
@@ -31,7 +54,7 @@ class PointTable {
   PointRows rows() { return {numbers_.data(), stride_}; }
 
  private:
-  std::vector<double> numbers_;
+  std::vector<double, boost::alignment::aligned_allocator<double, kPack * sizeof(double)>> numbers_;
   Index stride_ = 0;
 };
 

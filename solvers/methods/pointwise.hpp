@@ -6,7 +6,7 @@
 
 #include "solvers/certificate/root_finder.hpp"
 #include "solvers/pencil/survey.hpp"
-#include "solvers/pra/pra_loop.hpp"
+#include "solvers/pra/greedy_pra.hpp"
 #include "solvers/sparse_problem.hpp"
 
 namespace rightmost::detail {
@@ -29,7 +29,7 @@ class PointSolver {
   PointSpectrum solve_delay_system(Index point);
 
   struct Memory {
-    std::unique_ptr<PraLoop> loop;
+    std::unique_ptr<GreedyPra> loop;
     /// The coefficients and delays that the loop was started for.
     std::vector<double> start;
   };

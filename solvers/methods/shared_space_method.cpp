@@ -162,7 +162,7 @@ void SharedSpaceMethod::take_in_repairs(const MapState& map) {
   loop()->enlarge(missing, none);
 }
 
-Matrix SharedSpaceMethod::subspace() const { return loop_->essence().to_host(); }
+Matrix SharedSpaceMethod::subspace() const { return loop_->reduced_basis().to_host(); }
 
 void SharedSpaceMethod::start_from(const Matrix& basis, const std::string& place) {
   const Layout& layout = loop_->space().family().layout;

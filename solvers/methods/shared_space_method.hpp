@@ -31,7 +31,7 @@ class SharedSpaceMethod {
 
  private:
   /// Null unless the method has a search space made of the model's own vectors.
-  [[nodiscard]] PraLoop* loop() const { return generator_ ? nullptr : loop_.get(); }
+  [[nodiscard]] GreedyPra* loop() const { return generator_ ? nullptr : loop_.get(); }
 
   /// Whether the first spot checks show that `follow` will do better than a shared space.
   bool prefers_following(const Execution& execution, const MapState& map);
@@ -41,7 +41,7 @@ class SharedSpaceMethod {
   SparseProblem sparse_;
   Plan plan_;
   std::optional<Generator> generator_;
-  std::unique_ptr<PraLoop> loop_;
+  std::unique_ptr<GreedyPra> loop_;
   SpotCheck spot_check_;
 };
 

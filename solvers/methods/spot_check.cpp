@@ -27,7 +27,7 @@ double merit_spread(const Target& target, const MapState& map) {
 }
 
 /// Runs the loop again, and marks the points whose answer improves.
-void remake(PraLoop& loop, const Problem& problem, bool from_scratch, const Execution& execution,
+void remake(GreedyPra& loop, const Problem& problem, bool from_scratch, const Execution& execution,
             MapState& map) {
   const std::vector<PointResult> before = map.points;
   for (Index point = 0; from_scratch && point < std::ssize(before); ++point)
@@ -191,14 +191,14 @@ MultiVector SpotCheck::missing_vectors(const Finding& finding, const MultiVector
   return missing;
 }
 
-bool SpotCheck::run(PraLoop* loop, const Execution& execution, MapState& map) {
+bool SpotCheck::run(GreedyPra* loop, const Execution& execution, MapState& map) {
   const Problem& problem = sparse_->problem;
   std::vector<Finding> findings;
   std::vector<Index> points = probe_points(problem, check_count());
   Index inconclusive = 0;
   for (int round = 0; round < kMostRounds && !points.empty(); ++round) {
     MultiVector missing(sparse_->family.layout, 0);
-    const MultiVector space = loop != nullptr ? loop->essence() : missing;
+    const MultiVector space = loop != nullptr ? loop->reduced_basis() : missing;
     Index contradicted = 0;
     // A glance had no estimate to start from, so it may confirm the map and not overrule it.
     if (made_ahead_.empty() || std::ranges::any_of(made_ahead_, [&](const Finding& glance) {

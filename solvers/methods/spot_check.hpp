@@ -19,7 +19,7 @@ class SpotCheck {
 
   /// `loop` is null if its space cannot take the model's eigenvectors. Returns false if a
   /// disagreement remains; then no answer of the map can be trusted.
-  bool run(PraLoop* loop, const Execution& execution, MapState& map);
+  bool run(GreedyPra* loop, const Execution& execution, MapState& map);
 
  private:
   enum class Depth { glance, full };

@@ -65,7 +65,7 @@ std::vector<Eigenpair> LocalSolver::extract(const MultiVector& basis) const {
   if (space.append(basis, basis.columns()) == 0) return {};
   const auto problem =
       pencil_projections({sparse_->problem.target, space.dimension(), {}}, tolerance_)(space);
-  RitzPairs pairs = problem->survey(values_, {});
+  RitzPairs pairs = problem->solve(values_, {});
   measure_residuals(space, tolerance_, pairs);
   std::vector<Eigenpair> found;
   for (const RitzPair& pair : pairs) {

@@ -11,31 +11,6 @@
 namespace rightmost::detail {
 namespace {
 
-/// The leading directions of the residuals W_U `weighted`, where the paper's W_U is
-/// (I - V V^T) [A_1 V U, ..., A_m V U].
-Matrix leading_residuals(const ProjectedFamily& space, const Matrix& u,
-                         const ComplexMatrix& weighted, double tolerance) {
-  const Index dimension = space.dimension();
-  const Index members = space.family().count();
-  Matrix outside(space.images().rows(), members * u.cols());
-  for (Index i = 0; i < members; ++i) {
-    outside.middleCols(i * u.cols(), u.cols()) =
-        (space.images().middleCols(i * dimension, dimension) - space.basis() * space.projected(i)) *
-        u;
-  }
-  const Matrix parts = real_and_imaginary(weighted);
-  const Matrix residuals = outside * parts;
-  const auto [values, left] = left_singular(residuals);
-  const Index rank = rank_for_error(values, tolerance * values.norm());
-  const Matrix combinations = parts * (residuals.transpose() * left.leftCols(rank)) *
-                              values.head(rank).cwiseAbs2().cwiseInverse().asDiagonal();
-  Matrix directions(members * dimension, rank);
-  for (Index i = 0; i < members; ++i)
-    directions.middleRows(i * dimension, dimension) =
-        u * combinations.middleRows(i * u.cols(), u.cols());
-  return directions;
-}
-
 /// The axis that a factor varies along: -1 for none, and nothing for several.
 std::optional<Index> axis_of(const Expression& factor, const ParameterSet& parameters) {
   Index found = -1;
@@ -80,6 +55,32 @@ std::optional<TensorTrain> separable_weights(const AffineFamily& family,
 
 }  // namespace
 
+Matrix leading_residuals(const ProjectedFamily& space, const FactoredImage& image,
+                         double tolerance) {
+  const Matrix& u = image.u;
+  const Index dimension = space.dimension();
+  const Index members = space.family().count();
+  // S (I - V V^T) W_U, with the sketch S in place of long vectors.
+  Matrix outside(space.images().rows(), members * u.cols());
+  for (Index i = 0; i < members; ++i) {
+    outside.middleCols(i * u.cols(), u.cols()) =
+        (space.images().middleCols(i * dimension, dimension) - space.basis() * space.projected(i)) *
+        u;
+  }
+  // S R = P Sigma Q^T, and the basis is R Q Sigma^-1.
+  const Matrix parts = real_and_imaginary(image.w_z);
+  const Matrix residuals = outside * parts;
+  const auto [values, left] = left_singular(residuals);
+  const Index rank = rank_for_error(values, tolerance * values.norm());
+  const Matrix combinations = parts * (residuals.transpose() * left.leftCols(rank)) *
+                              values.head(rank).cwiseAbs2().cwiseInverse().asDiagonal();
+  Matrix directions(members * dimension, rank);
+  for (Index i = 0; i < members; ++i)
+    directions.middleRows(i * dimension, dimension) =
+        u * combinations.middleRows(i * u.cols(), u.cols());
+  return directions;
+}
+
 void align_phases(ComplexMatrix& vectors) {
   const ComplexVector reference = vectors.col(vectors.cols() / 2);
   for (auto column : vectors.colwise()) {
@@ -88,14 +89,15 @@ void align_phases(ComplexMatrix& vectors) {
   }
 }
 
-CompressedResiduals compress_as_matrix(const ProjectedFamily& space, const RitzBlock& block) {
+FactoredImage compress_as_matrix(const ProjectedFamily& /*space*/, const RitzBlock& block) {
+  // X = U Z
   const Matrix u = real_basis(block.vectors, block.eigenvector_tolerance);
   const ComplexMatrix z = multiply(u.transpose(), block.vectors);
-  ComplexMatrix weighted(block.weights.rows() * z.rows(), z.cols());
-  for (Index i = 0; i < block.weights.rows(); ++i) {
-    weighted.middleRows(i * z.rows(), z.rows()) = z * block.weights.row(i).asDiagonal();
-  }
-  return {leading_residuals(space, u, weighted, block.residual_tolerance), u.cols(), {}};
+  // W_Z stacks Z diag(g_i(w_1), g_i(w_2), ...)
+  ComplexMatrix w_z(block.weights.rows() * z.rows(), z.cols());
+  for (Index i = 0; i < block.weights.rows(); ++i)
+    w_z.middleRows(i * z.rows(), z.rows()) = z * block.weights.row(i).asDiagonal();
+  return {u, w_z, {}};
 }
 
 Compression train_compression(const AffineFamily& family, const ParameterSet& parameters,
@@ -114,13 +116,13 @@ Compression train_compression(const AffineFamily& family, const ParameterSet& pa
     TensorTrain weighted = z.hadamard(
         known ? *known : TensorTrain::decompose(block.weights, modes, eigenvector_tolerance));
     // In the rounding, each member must count as much as it does in the residual.
+    constexpr double kInvertible = 1e-100;
     const Vector norms =
-        space.member_norms().cwiseMax(1e-100).transpose().replicate(u.cols(), 1).reshaped();
+        space.member_norms().cwiseMax(kInvertible).transpose().replicate(u.cols(), 1).reshaped();
     weighted.multiply_front(norms.asDiagonal());
     weighted.round(eigenvector_tolerance);
     const ComplexMatrix factor = norms.cwiseInverse().asDiagonal() * weighted.column_factor();
-    return CompressedResiduals{leading_residuals(space, u, factor, block.residual_tolerance),
-                               u.cols(), z.ranks()};
+    return FactoredImage{u, factor, z.ranks()};
   };
 }
 

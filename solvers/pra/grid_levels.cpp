@@ -40,13 +40,17 @@ std::vector<Index> GridLevel::points(const ParameterSet& parameters, bool windin
 }
 
 std::vector<GridLevel> grid_levels(const ParameterSet& parameters, bool coarse_to_fine) {
+  // All coarse levels together then cost at most half of the finest.
   constexpr Index kCoarsening = 3;
+  // The ends of an axis and its middle. Scattered points have no ends, so it takes more of them.
+  constexpr Index kFewestOnAxis = 3;
+  constexpr Index kFewestScattered = 12;
   std::vector<GridLevel> levels;
   for (Index divisor = 1; levels.empty() || coarse_to_fine; divisor *= kCoarsening) {
     GridLevel level;
     for (const auto& axis : parameters.axes()) {
-      // Scattered points have no ends, so it takes more of them to span their region.
-      const Index least = std::min<Index>(axis.size(), axis.path.empty() ? 3 : 12);
+      const Index least =
+          std::min<Index>(axis.size(), axis.path.empty() ? kFewestOnAxis : kFewestScattered);
       level.positions.push_back(
           spread_positions(axis, std::max(least, (axis.size() + divisor - 1) / divisor)));
     }
@@ -58,11 +62,13 @@ std::vector<GridLevel> grid_levels(const ParameterSet& parameters, bool coarse_t
 }
 
 double grid_distance(const ParameterSet& parameters, Index first, Index second) {
+  // Two scattered points are taken to be half an axis apart.
+  constexpr double kScatteredSquare = 0.25;
   double square = 0;
   for (auto axis = parameters.axes().rbegin(); axis != parameters.axes().rend(); ++axis) {
     const Index steps = first % axis->size() - second % axis->size();
     const double share = static_cast<double>(steps) / static_cast<double>(axis->size());
-    square += axis->path.empty() || steps == 0 ? share * share : 0.25;
+    square += axis->path.empty() || steps == 0 ? share * share : kScatteredSquare;
     first /= axis->size();
     second /= axis->size();
   }

@@ -14,10 +14,10 @@ class ProjectedDelaySystem final : public ProjectedProblem {
   ProjectedDelaySystem(const ProjectedFamily& space, double tolerance)
       : space_(&space), tolerance_(tolerance) {}
 
-  RitzPairs survey(std::span<const double> values, const RitzPairs& previous) override {
+  RitzPairs solve(std::span<const double> values, const RitzPairs& previous) override {
     if (!previous.empty()) guesses_.clear();
     for (const RitzPair& pair : previous) guesses_.push_back(pair.value);
-    return solve(values) ? leading_pairs(values) : RitzPairs();
+    return find_roots(values) ? leading_pairs(values) : RitzPairs();
   }
 
   RitzPairs refine(std::span<const double> values, std::span<const RitzPair> previous) override {
@@ -31,15 +31,20 @@ class ProjectedDelaySystem final : public ProjectedProblem {
     return leading_pairs(values);
   }
 
-  std::optional<RitzPair> follow(std::span<const double> values) override {
-    if (guesses_.empty() || !solve(values)) return std::nullopt;
+  std::optional<RitzPair> follow(const PointValues& path, Index point) override {
+    const std::span<const double> values = path.at(point);
+    if (guesses_.empty() || !find_roots(values)) return std::nullopt;
     return pair_at(values, guesses_.front());
   }
 
   void keep_following(const RitzPairs& /*kept*/) override {}
 
  private:
+  /// The wanted root and two guards.
   static constexpr std::size_t kCandidates = 3;
+  /// The mesh of the prediction, and the phase over the delay up to which it resolves a root.
+  static constexpr int kDegree = 12;
+  static constexpr double kResolvedPhase = kDegree / 2.0;
 
   RitzPairs leading_pairs(std::span<const double> values) {
     RitzPairs pairs;
@@ -80,9 +85,10 @@ class ProjectedDelaySystem final : public ProjectedProblem {
   /// the last root can end on another branch when a gain or a delay takes a large step; this
   /// cannot.
   [[nodiscard]] std::vector<Complex> predicted_root() const {
-    constexpr int kDegree = 12;
+    // A part of the vector below this share moves the prediction little.
+    constexpr double kModeError = 0.1;
     const Matrix mode =
-        leading_vector_.size() > 0 ? real_basis(leading_vector_, 0.1) : slowest_mode();
+        leading_vector_.size() > 0 ? real_basis(leading_vector_, kModeError) : slowest_mode();
     DelaySystem reduced = system_;
     for (auto& tap : reduced.taps) {
       tap.state = mode.transpose() * tap.state * mode;
@@ -95,11 +101,16 @@ class ProjectedDelaySystem final : public ProjectedProblem {
   }
 
   /// Leaves the leading roots in `guesses_`, and says whether a count confirms the first.
-  bool solve(std::span<const double> values) {
+  bool find_roots(std::span<const double> values) {
+    // The part of the tolerance that the reduced problem may use up.
+    constexpr double kShareOfTolerance = 0.1;
+    // A count that needs more samples meets a crowded edge, and would not end soon.
+    constexpr Index kMostSamples = 30'000;
     if (!assemble(values)) return false;
-    // The prediction stands in for the last leader, unless the mesh cannot see as far as that.
+    // The prediction stands in for the last wanted root, unless the mesh cannot see as far as that.
     const std::vector<Complex> predicted = predicted_root();
-    const bool in_sight = !guesses_.empty() && guesses_[0].imag() * system_.longest_delay() < 6;
+    const bool in_sight =
+        !guesses_.empty() && guesses_[0].imag() * system_.longest_delay() < kResolvedPhase;
     if (!predicted.empty() && in_sight) guesses_.erase(guesses_.begin());
     guesses_.insert(guesses_.begin(), predicted.begin(), predicted.end());
     if (normal_.is_explicit()) {
@@ -111,7 +122,7 @@ class ProjectedDelaySystem final : public ProjectedProblem {
     form_.reset(UncertainSystem(normal_.system));
     search_.start(form_, guesses_);
     const SearchOutcome outcome = search_.find_rightmost(
-        {.tolerance = 0.1 * tolerance_, .max_samples = 30'000},
+        {.tolerance = kShareOfTolerance * tolerance_, .max_samples = kMostSamples},
         [&](double line, double height) { return collocation_guesses(system_, line, height); });
     search_.leading_roots(guesses_);
     return outcome == SearchOutcome::complete && !guesses_.empty();

@@ -50,10 +50,12 @@ void ProjectedFamily::restrict_coordinates(const Matrix& kept) {
 }
 
 void ProjectedFamily::check_symmetry() {
+  // What rounding leaves of the skew part of a projected symmetric matrix, over its norm.
+  constexpr double kRoundedSkew = 1e-12;
   symmetric_ = true;
   for (Index i = 0; i < family_->count(); ++i) {
-    symmetric_ = symmetric_ &&
-                 (projected_[i] - projected_[i].transpose()).norm() <= 1e-12 * member_norms_[i];
+    symmetric_ = symmetric_ && (projected_[i] - projected_[i].transpose()).norm() <=
+                                   kRoundedSkew * member_norms_[i];
   }
 }
 

@@ -24,7 +24,7 @@ class ProjectedFamily {
   /// For each A_i, the norm of its image of a typical unit vector.
   [[nodiscard]] const Vector& member_norms() const { return member_norms_; }
 
-  /// The same for V `kept`, which must have orthonormal columns. It serves to judge points only.
+  /// The same for V `kept`, which must have orthonormal columns. It has no long vectors.
   [[nodiscard]] ProjectedFamily restricted(const Matrix& kept) const;
 
  protected:

@@ -1,282 +1,214 @@
-#include <algorithm>
-#include <type_traits>
+// The reduced problems of a family without delays. A few branches of eigenvalues are continued from
+// point to point. First-order perturbation theory predicts them all,
+//
+//   s(w) = -y^T A(w) x / y^T B(w) x   with the vectors x and y of an earlier point,
+//
+// and only those that may be the wanted one are iterated on.
 
-#include "solvers/cancellation.hpp"
-#include "solvers/dense/lapack.hpp"
-#include "solvers/pra/chord.hpp"
+#include <algorithm>
+
+#include "solvers/dense/low_rank.hpp"
+#include "solvers/pra/convergence_test.hpp"
+#include "solvers/pra/pencil_batch.hpp"
 #include "solvers/pra/projected_problem.hpp"
 
 namespace rightmost::detail {
 namespace {
 
-/// The part of the tolerance that the solution of the projected problem may use up.
-constexpr double kInnerShare = 1e-2;
+/// A prediction may be off by this share of the way that it has moved, and of the value itself.
+constexpr double kErrorPerMove = 0.5;
+constexpr double kErrorPerValue = 1e-8;
+/// Roots of delay systems meet often, and near such a meeting no prediction is safe. On a generator
+/// this share of the distance from the shift is added.
+constexpr double kErrorNearMeetings = 0.1;
+/// A value has kept its branch if the next prediction is this many times as far as its own.
+constexpr double kClearlyNearest = 4;
+/// Relative to the value: what the iteration leaves, and the gap below which two are one double.
+constexpr double kIterationError = 1e-11;
+constexpr double kRepeatedValue = 1e-9;
+/// Two vectors with a cosine above this have converged to one pair.
+constexpr double kSameVector = 1 - 1e-9;
+/// An imaginary part that shrinks to this share has met the real axis, where its branch splits.
+constexpr double kCollapsed = 1e-3;
+/// Spurious values come near a shift too, and would push a root off a list of the nearest. So a
+/// credible value up to this many times as far is taken too, if it is ahead of all but one of them.
+constexpr double kBeyondNearest = 2;
 
-/// An eigenvalue of the projected pencil as it moves from point to point.
 struct Branch {
-  Complex value;
-  ComplexVector right;
-  /// Empty if the branch is not to be predicted.
-  ComplexVector left;
-  /// left^T A_i right, from which the value follows to first order at any point.
-  ComplexVector moments;
-  Complex predicted;
+  FactoredPair pair;
+  /// y^T A_i x for each member.
+  ComplexVector moments = {};
+  Complex predicted = {};
   bool followed = true;
-  Chord<double> real_chord = {};
-  Chord<Complex> complex_chord = {};
+  PencilBatch ahead = {};
 };
 
-template <class Scalar>
-auto narrowed(const ComplexVector& vector) {
-  if constexpr (std::is_same_v<Scalar, double>) {
-    return Vector(vector.real());
-  } else {
-    return vector;
-  }
-}
-
-/// state + s rate, where both are sums of the projected members.
 class ProjectedPencil final : public ProjectedProblem {
  public:
   ProjectedPencil(const ProjectedFamily& space, SelectionRule rule, double tolerance)
-      : space_(&space),
-        rule_(rule),
-        tolerance_(tolerance),
-        identity_mass_(space.family().has_identity_mass()) {}
+      : pencil_(space, tolerance), rule_(rule), tolerance_(tolerance) {}
 
-  RitzPairs survey(std::span<const double> values, const RitzPairs& /*previous*/) override {
-    assemble(values);
+  RitzPairs solve(std::span<const double> values, const RitzPairs& /*previous*/) override {
+    pencil_.move_to(values);
     branches_.clear();
     RitzPairs pairs;
-    for (const Complex value : candidates()) {
-      Branch branch{value, scattered_vector(), scattered_vector(), {}, value};
-      if (!converge(branch)) branch.value = value;
-      if (!branch.right.allFinite()) continue;
-      pairs.push_back(pair_of(branch));
+    for (const auto& [value, is_contender] : candidates()) {
+      Branch branch{{value, start_vector(), start_vector()}};
+      if (!factor_anew(branch, value)) branch.pair.value = value;
+      if (!branch.pair.right.allFinite()) continue;
+      RitzPair pair = ritz_pair(branch.pair);
+      if (is_contender) measure_residuals(pencil_.space(), tolerance_, {&pair, 1});
+      if (is_contender && pair.residual > kCredibleResidual) continue;
+      pairs.push_back(std::move(pair));
       branches_.push_back(std::move(branch));
     }
     return pairs;
   }
 
   RitzPairs refine(std::span<const double> values, std::span<const RitzPair> previous) override {
-    assemble(values);
+    pencil_.move_to(values);
     RitzPairs pairs;
     for (const RitzPair& old : previous) {
-      ComplexVector vector = ComplexVector::Zero(space_->dimension());
-      vector.head(old.vector.size()) = old.vector;
-      Branch branch{old.value, vector.normalized(), {}, {}, old.value};
-      const auto same = [&](const RitzPair& pair) {
-        return modulus(pair.vector.dot(branch.right)) > 1 - 1e-9;
+      FactoredPair pair{old.value, ComplexVector::Zero(pencil_.space().dimension()), {}};
+      pair.right.head(old.vector.size()) = old.vector.normalized();
+      const auto same = [&](const RitzPair& other) {
+        return modulus(other.vector.dot(pair.right)) > kSameVector;
       };
-      if (!converge(branch) || std::any_of(pairs.begin(), pairs.end(), same)) return {};
-      if (old.value.imag() != 0 && branch.value.imag() < 1e-3 * old.value.imag()) return {};
-      pairs.push_back(pair_of(branch));
+      if (!pencil_.inverse_iteration(old.value, pair) || std::ranges::any_of(pairs, same) ||
+          pair.value.imag() < kCollapsed * old.value.imag())
+        return {};
+      pairs.push_back(ritz_pair(pair));
     }
-    std::sort(pairs.begin(), pairs.end(), [&](const RitzPair& a, const RitzPair& b) {
-      return merit(a.value) > merit(b.value);
-    });
+    std::ranges::sort(pairs, std::greater<>(), [&](const RitzPair& a) { return merit(a.value); });
     return pairs;
   }
 
-  std::optional<RitzPair> follow(std::span<const double> values) override {
-    if (branches_.empty()) return std::nullopt;
-    assemble(values);
-    // A branch may be off its first-order prediction by half of the way it has moved.
-    // Roots of delay systems meet often, and near such a meeting no prediction is safe.
-    const auto doubt = [&](const Branch& branch) {
-      return 0.5 * modulus(branch.predicted - branch.value) + 1e-8 * modulus(branch.value) +
-             (rule_.near_shift ? 0.1 * modulus(branch.value - *rule_.near_shift) : 0);
-    };
+  std::optional<RitzPair> follow(const PointValues& path, Index point) override {
+    pencil_.move_to(path.at(point));
     double assured = -kInfinity;
     for (Branch& branch : branches_) {
-      branch.predicted =
-          -divide(state_weights_.dot(branch.moments), rate_weights_.dot(branch.moments));
+      branch.predicted = -divide(pencil_.state_weights().dot(branch.moments),
+                                 pencil_.rate_weights().dot(branch.moments));
       if (!is_finite(branch.predicted)) return std::nullopt;
-      if (branch.followed) assured = std::max(assured, merit(branch.predicted) - doubt(branch));
+      if (branch.followed)
+        assured = std::max(assured, merit(branch.predicted) - prediction_error(branch));
     }
 
-    const Branch* best = nullptr;
+    const FactoredPair* best = nullptr;
     for (Branch& branch : branches_) {
-      if (!branch.followed || merit(branch.predicted) + doubt(branch) < assured) continue;
-      // If the last candidate can win, so may one that the survey left out.
+      if (!branch.followed || merit(branch.predicted) + prediction_error(branch) < assured)
+        continue;
+      // If the last candidate can win, so may one that was left out.
       if (truncated_ && &branch == &branches_.back()) return std::nullopt;
-      if (!converge(branch) || !kept_its_branch(branch)) return std::nullopt;
-      if (best == nullptr || merit(branch.value) > merit(best->value)) best = &branch;
+      if (!advance(branch, path, point) || !kept_its_branch(branch)) return std::nullopt;
+      if (best == nullptr || merit(branch.pair.value) > merit(best->value)) best = &branch.pair;
     }
-    return best == nullptr ? std::nullopt : std::optional(pair_of(*best));
+    return best == nullptr ? std::nullopt : std::optional(ritz_pair(*best));
   }
 
   void keep_following(const RitzPairs& kept) override {
-    for (Branch& branch : branches_) {
-      branch.followed = std::any_of(kept.begin(), kept.end(), [&](const RitzPair& pair) {
-        return pair.value == branch.value;
-      });
-    }
+    for (Branch& branch : branches_)
+      branch.followed = std::ranges::find(kept, branch.pair.value, &RitzPair::value) != kept.end();
   }
 
  private:
   [[nodiscard]] double merit(Complex value) const { return rule_.target.merit(value); }
 
-  /// Counts the points, and the steps in a row that were alike.
-  void step_to(std::span<const double> values) {
-    const Eigen::Map<const Vector> here(values.data(), std::ssize(values));
-    if (place_.size() != here.size()) place_ = step_ = here;
-    const bool alike = ((here - place_ - step_).array().abs() <= 0.3 * step_.array().abs()).all();
-    even_steps_ = alike ? even_steps_ + 1 : 1;
-    step_ = here - place_;
-    place_ = here;
-    ++point_;
+  [[nodiscard]] double prediction_error(const Branch& branch) const {
+    const Complex last = branch.pair.value;
+    return kErrorPerMove * modulus(branch.predicted - last) + kErrorPerValue * modulus(last) +
+           (rule_.near_shift ? kErrorNearMeetings * modulus(last - *rule_.near_shift) : 0);
   }
 
-  void assemble(std::span<const double> values) {
-    step_to(values);
-    const AffineFamily& family = space_->family();
-    const Index size = space_->dimension();
-    state_weights_.setZero(family.count());
-    rate_weights_.setZero(family.count());
-    state_.setZero(size, size);
-    if (!identity_mass_) rate_.setZero(size, size);
-    for (Index i = 0; i < family.count(); ++i) {
-      const auto& member = family.members[i];
-      const double weight = member.coefficient(values);
-      (member.derivative ? rate_weights_ : state_weights_)[i] = weight;
-      if (member.derivative && identity_mass_) continue;
-      (member.derivative ? rate_ : state_) += weight * space_->projected(i);
+  struct Candidate {
+    Complex value;
+    /// Whether it is further from the shift than the nearest few.
+    bool is_contender = false;
+  };
+
+  /// Best first.
+  std::vector<Candidate> candidates() {
+    std::vector<Candidate> all;
+    for (const Complex value : pencil_.spectrum()) {
+      if (is_finite(value) && value.imag() >= 0) all.push_back({value});
     }
-  }
-
-  std::vector<Complex> candidates() {
-    std::vector<Complex> values;
-    for (const Complex value : identity_mass_ ? eigenvalues(state_) : eigenvalues(state_, -rate_)) {
-      if (is_finite(value) && value.imag() >= 0) values.push_back(value);
+    const auto by_merit = [&](const Candidate& one) { return -merit(one.value); };
+    const auto by_distance = [&](const Candidate& one) {
+      return modulus(one.value - rule_.near_shift.value_or(0));
+    };
+    const bool too_many = std::ssize(all) > rule_.candidates;
+    truncated_ = too_many && !rule_.near_shift;
+    if (too_many && rule_.near_shift) {
+      std::ranges::sort(all, {}, by_distance);
+      const auto further = all.begin() + rule_.candidates;
+      const double radius = kBeyondNearest * by_distance(further[-1]);
+      std::ranges::sort(all.begin(), further, {}, by_merit);
+      const auto is_out = [&, runner_up = merit(all[1].value)](const Candidate& one) {
+        return by_distance(one) > radius || merit(one.value) < runner_up;
+      };
+      std::for_each(further, all.end(), [](Candidate& one) { one.is_contender = true; });
+      all.erase(std::remove_if(further, all.end(), is_out), all.end());
     }
-    const auto better = [&](Complex a, Complex b) { return merit(a) > merit(b); };
-    if (const auto shift = rule_.near_shift) {
-      std::sort(values.begin(), values.end(),
-                [&](Complex a, Complex b) { return modulus(a - *shift) < modulus(b - *shift); });
-    } else {
-      std::sort(values.begin(), values.end(), better);
-    }
-    truncated_ = !rule_.near_shift && std::ssize(values) > rule_.candidates;
-    values.resize(std::min(std::ssize(values), rule_.candidates));
-    std::sort(values.begin(), values.end(), better);
-    return values;
+    std::ranges::sort(all, {}, by_merit);
+    if (truncated_) all.resize(rule_.candidates);
+    return all;
   }
 
-  /// A start for inverse iteration; each differs, so a repeated value gets independent vectors.
-  ComplexVector scattered_vector() {
-    ComplexVector vector(space_->dimension());
-    for (Complex& entry : vector) entry = std::fmod(++scatter_ * 0.7548776662466927, 1.0) - 0.5;
-    return vector.normalized();
+  /// Each differs, so a repeated value gets independent vectors.
+  ComplexVector start_vector() {
+    const Index size = pencil_.space().dimension();
+    entries_drawn_ += size;
+    return equidistributed(size, entries_drawn_ - size).normalized().cast<Complex>();
   }
 
-  bool converge(Branch& branch) {
-    return branch.predicted.imag() == 0
-               ? converge(branch, branch.predicted.real(), branch.real_chord)
-               : converge(branch, branch.predicted, branch.complex_chord);
+  /// By the kernel, with the factors of an earlier point, and where that is too slow by the host.
+  bool advance(Branch& branch, const PointValues& path, Index point) {
+    if (!branch.ahead.holds(point)) branch.ahead.run(pencil_, branch.pair, path, point);
+    if (branch.ahead.take(point, branch.pair)) return branch.pair.value.imag() >= 0;
+    return factor_anew(branch, branch.predicted);
   }
 
-  template <class Scalar>
-  bool converge(Branch& branch, Scalar shift, Chord<Scalar>& chord) const {
-    const double attainable = 4 * kEpsilon * state_.norm() / (identity_mass_ ? 1 : rate_.norm());
-    const auto found = chord.follow(state_, identity_mass_ ? nullptr : &rate_, point_, even_steps_,
-                                    kInnerShare * tolerance_, attainable);
-    if (found) {
-      branch.value = found->value;
-      branch.right = found->vector.template cast<Complex>();
-    } else {
-      const bool converged = inverse_iteration(branch, shift, attainable, chord.lu());
-      chord.anchor(narrowed<Scalar>(branch.left));
-      if (!converged) return false;
-    }
-    chord.remember(narrowed<Scalar>(branch.right), point_);
-    return branch.value.imag() >= 0;
-  }
-
-  template <class Scalar>
-  void factor(Scalar shift, DenseLu<Scalar>& lu) const {
-    lu.matrix() = state_.cast<Scalar>();
-    if (identity_mass_) {
-      lu.matrix().diagonal().array() -= shift;
-    } else {
-      lu.matrix() += shift * rate_.cast<Scalar>();
-    }
-    lu.factor();
-  }
-
-  template <class Scalar>
-  bool inverse_iteration(Branch& branch, Scalar shift, double attainable,
-                         DenseLu<Scalar>& lu) const {
-    using Column = typename DenseLu<Scalar>::Column;
-    constexpr int kStepsPerShift = 5;
-    constexpr int kSteps = 2 * kStepsPerShift;
-    Column x = narrowed<Scalar>(branch.right);
-    Scalar value = shift;
-    bool converged = false;
-    for (int step = 0; step < kSteps && !converged; ++step) {
-      poll_cancellation();
-      if (step % kStepsPerShift == 0) factor(shift = value, lu);
-      const Column y = lu.solve(identity_mass_ ? Column(-x) : Column(rate_ * x));
-      const double growth = y.norm();
-      const Column next = y / growth;
-      const Scalar overlap = next.dot(x);
-      value = shift - overlap / growth;
-      converged = (x - overlap * next).norm() / growth <=
-                  kInnerShare * tolerance_ * std::abs(value) + attainable;
-      x = next;
-    }
-    branch.value = value;
-    branch.right = x.template cast<Complex>();
-    if (branch.left.size() > 0) update_moments(branch, x, lu);
-    return converged;
-  }
-
-  template <class Column, class Lu>
-  void update_moments(Branch& branch, const Column& x, const Lu& lu) const {
-    const Column old_left = narrowed<typename Column::Scalar>(branch.left);
-    Column left =
-        lu.solve_transposed(identity_mass_ ? old_left : Column(rate_.transpose() * old_left));
-    left /= left.norm();
-    branch.left = left.template cast<Complex>();
-    branch.moments.resize(space_->family().count());
+  bool factor_anew(Branch& branch, Complex shift) {
+    branch.ahead.clear();
+    FactoredPair& pair = branch.pair;
+    const bool converged = pencil_.inverse_iteration(shift, pair);
+    const ProjectedFamily& space = pencil_.space();
+    branch.moments.resize(space.family().count());
     for (Index i = 0; i < branch.moments.size(); ++i) {
-      branch.moments[i] = space_->family().members[i].op
-                              ? left.cwiseProduct(space_->projected(i) * x).sum()
-                              : left.cwiseProduct(x).sum();
+      const auto left_times = [&](const Vector& x) -> Complex {
+        if (!space.family().members[i].op) return pair.left.cwiseProduct(x).sum();
+        return pair.left.cwiseProduct(Vector(space.projected(i) * x)).sum();
+      };
+      branch.moments[i] = left_times(pair.right.real());
+      if (pair.is_complex) branch.moments[i] += Complex(0, 1) * left_times(pair.right.imag());
     }
+    return converged && pair.value.imag() >= 0;
   }
 
   /// Whether the value came out much closer to its own prediction than that is to any other.
   [[nodiscard]] bool kept_its_branch(const Branch& branch) const {
-    const double surprise =
-        4 * modulus(branch.value - branch.predicted) - 1e-11 * modulus(branch.value);
-    if (branch.predicted.imag() != 0 && surprise > branch.predicted.imag()) return false;
-    return std::all_of(branches_.begin(), branches_.end(), [&](const Branch& other) {
+    const Complex value = branch.pair.value;
+    const double needed =
+        kClearlyNearest * modulus(value - branch.predicted) - kIterationError * modulus(value);
+    if (branch.predicted.imag() != 0 && needed > branch.predicted.imag()) return false;
+    return std::ranges::all_of(branches_, [&](const Branch& other) {
       const double distance = modulus(other.predicted - branch.predicted);
-      return distance >= surprise || distance <= 1e-9 * modulus(branch.value);
+      return distance >= needed || distance <= kRepeatedValue * modulus(value);
     });
   }
 
-  [[nodiscard]] RitzPair pair_of(const Branch& branch) const {
-    return {branch.value, branch.right, state_weights_ + branch.value * rate_weights_,
-            identity_mass_ ? 1 : (rate_ * branch.right).norm()};
+  [[nodiscard]] RitzPair ritz_pair(const FactoredPair& pair) const {
+    return {pair.value, pair.right, pencil_.state_weights() + pair.value * pencil_.rate_weights(),
+            pair.mass};
   }
 
-  const ProjectedFamily* space_;
+  ReducedPencil pencil_;
   SelectionRule rule_;
   double tolerance_;
-  bool identity_mass_;
-  Vector state_weights_;
-  Vector rate_weights_;
-  Matrix state_;
-  Matrix rate_;
   std::vector<Branch> branches_;
+  /// Whether the spectrum has more values than there are branches.
   bool truncated_ = false;
-  double scatter_ = 0;
-  Vector place_;
-  Vector step_;
-  Index point_ = 0;
-  Index even_steps_ = 1;
+  Index entries_drawn_ = 0;
 };
 
 }  // namespace

@@ -7,31 +7,50 @@
 
 namespace rightmost::detail {
 
-ComplexMatrix residual_combinations(const ProjectedFamily& space, std::span<const RitzPair> pairs) {
-  const Index dimension = space.dimension();
-  ComplexMatrix weighted = ComplexMatrix::Zero(space.images().cols(), std::ssize(pairs));
-  for (Index j = 0; j < weighted.cols(); ++j) {
-    for (Index i = 0; i < space.family().count(); ++i) {
-      weighted.col(j).segment(i * dimension, pairs[j].vector.size()) =
-          pairs[j].weights[i] * pairs[j].vector;
-    }
-  }
-  return weighted;
+ComplexVector sketched_residual(const ProjectedFamily& space, const RitzPair& pair) {
+  ComplexMatrix by_member = ComplexMatrix::Zero(space.dimension(), space.family().count());
+  by_member.topRows(pair.vector.size()) = pair.vector.lazyProduct(pair.weights.transpose());
+  return multiply(space.images(), by_member.reshaped());
 }
 
-Vector residual_norms(const ProjectedFamily& space, std::span<const RitzPair> pairs) {
-  const auto is_real = [](const RitzPair& pair) {
-    return pair.weights.imag().isZero(0) && pair.vector.imag().isZero(0);
+Vector residual_norms(const ProjectedFamily& space, std::span<const RitzPair> pairs, int lanes) {
+  // The rows of a run are then an odd number of cache lines apart, and do not evict each other.
+  constexpr Index kRun = 3 * kPack;
+  const auto is_complex = [](const RitzPair& pair) {
+    return !(pair.weights.imag().isZero(0) && pair.vector.imag().isZero(0));
   };
-  if (!std::all_of(pairs.begin(), pairs.end(), is_real))
-    return multiply(space.images(), residual_combinations(space, pairs)).colwise().norm();
-  Matrix weighted = Matrix::Zero(space.images().cols(), std::ssize(pairs));
-  for (Index j = 0; j < weighted.cols(); ++j) {
-    Eigen::Map<Matrix> by_member(weighted.col(j).data(), space.dimension(), space.family().count());
-    by_member.topRows(pairs[j].vector.size()) =
-        pairs[j].vector.real().lazyProduct(pairs[j].weights.real().transpose());
+  Vector result(std::ssize(pairs));
+  PointTable weights, vectors, norms;
+  for (Index first = 0; first < result.size(); first += kRun) {
+    const auto run = pairs.subspan(first, std::min(kRun, result.size() - first));
+    const Index parts = std::ranges::any_of(run, is_complex) ? 2 : 1;
+    const auto fill = [&](PointTable& table, Index length, ComplexVector RitzPair::*part) {
+      table.assign_zeros(parts * length, std::ssize(run));
+      for (Index column = 0; column < std::ssize(run); ++column) {
+        const ComplexVector& numbers = run[column].*part;
+        for (Index i = 0; i < numbers.size(); ++i) {
+          table(parts * i, column) = numbers[i].real();
+          if (parts == 2) table(2 * i + 1, column) = numbers[i].imag();
+        }
+      }
+    };
+    fill(weights, space.family().count(), &RitzPair::weights);
+    fill(vectors, space.dimension(), &RitzPair::vector);
+    norms.reshape(1, std::ssize(run));
+    run_on_this_thread(ResidualKernel{.points = std::ssize(run),
+                                      .images = space.images().data(),
+                                      .rows = space.images().rows(),
+                                      .order = space.dimension(),
+                                      .member_count = space.family().count(),
+                                      .is_complex = parts == 2,
+                                      .weights = weights.rows(),
+                                      .vectors = vectors.rows(),
+                                      .norms = norms.rows()},
+                       lanes);
+    for (Index column = 0; column < std::ssize(run); ++column)
+      result[first + column] = norms(0, column);
   }
-  return Matrix(space.images() * weighted).colwise().norm();
+  return result;
 }
 
 ComplexMatrix projected_matrix(const ProjectedFamily& space, const ComplexVector& weights) {
@@ -43,7 +62,10 @@ ComplexMatrix projected_matrix(const ProjectedFamily& space, const ComplexVector
 void measure_residuals(const ProjectedFamily& space, double tolerance, std::span<RitzPair> pairs) {
   // No residual falls much below this times the norm of the matrix.
   constexpr double kRoundingFloor = 100 * kEpsilon;
-  const Vector norms = residual_norms(space, pairs);
+  // One pair would leave all lanes but one empty.
+  const Vector norms = pairs.size() == 1
+                           ? Vector::Constant(1, sketched_residual(space, pairs[0]).norm())
+                           : residual_norms(space, pairs);
   for (Index j = 0; j < norms.size(); ++j) {
     RitzPair& pair = pairs[j];
     const double floor = kRoundingFloor * pair.weights.cwiseAbs().dot(space.member_norms());
@@ -68,42 +90,6 @@ RitzPair ritz_pair_at(const ProjectedFamily& space, double tolerance,
   pair.mass = multiply(mass, pair.vector).norm();
   measure_residuals(space, tolerance, {&pair, 1});
   return pair;
-}
-
-bool Judge::drop_shadows(RitzPairs& pairs, double spared) const {
-  if (symmetric_) return false;
-  const auto trusted = std::find_if(pairs.begin(), pairs.end(), [&](const RitzPair& pair) {
-    return pair.residual <= std::max(tolerance_, 1e-5);
-  });
-  if (trusted == pairs.end()) return false;
-  const auto is_shadow = [value = trusted->value](const RitzPair& pair) {
-    return pair.error > modulus(pair.value - value);
-  };
-  const auto kept_end = std::remove_if(pairs.begin(), trusted, [&](const RitzPair& pair) {
-    return is_shadow(pair) && !(pair.residual < spared);
-  });
-  const bool any_spared = std::any_of(pairs.begin(), kept_end, is_shadow);
-  pairs.erase(kept_end, trusted);
-  return any_spared;
-}
-
-bool Judge::is_beaten(const RitzPair& pair, const RitzPair& leader, double safety) const {
-  return pair.residual <= tolerance_ ||
-         safety * pair.error <= target_.merit(leader.value) - target_.merit(pair.value);
-}
-
-bool Judge::is_settled(const RitzPairs& pairs, Index rivals, double safety) const {
-  if (pairs.empty() || pairs[0].residual > tolerance_) return false;
-  return std::all_of(pairs.begin() + 1, pairs.begin() + std::min(rivals + 1, std::ssize(pairs)),
-                     [&](const RitzPair& pair) { return is_beaten(pair, pairs[0], safety); });
-}
-
-bool continues(const RitzPair& pair, const RitzPairs& previous) {
-  constexpr double kLeastCosine = 0.7;
-  return std::any_of(previous.begin(), previous.end(), [&](const RitzPair& old) {
-    const Index shared = std::min(old.vector.size(), pair.vector.size());
-    return modulus(old.vector.head(shared).dot(pair.vector.head(shared))) >= kLeastCosine;
-  });
 }
 
 }  // namespace rightmost::detail

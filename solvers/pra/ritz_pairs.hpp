@@ -3,6 +3,7 @@
 #include <span>
 #include <vector>
 
+#include "solvers/kernels/point_kernels.hpp"
 #include "solvers/options.hpp"
 #include "solvers/pra/projected_family.hpp"
 
@@ -26,43 +27,20 @@ struct RitzPair {
 /// Best first.
 using RitzPairs = std::vector<RitzPair>;
 
-/// The residual of each pair, as a combination of the columns of [A_1 V, ..., A_m V].
-ComplexMatrix residual_combinations(const ProjectedFamily& space, std::span<const RitzPair> pairs);
-Vector residual_norms(const ProjectedFamily& space, std::span<const RitzPair> pairs);
+/// S r for the residual r of a pair, whose norm is that of r within a small factor.
+ComplexVector sketched_residual(const ProjectedFamily& space, const RitzPair& pair);
+/// Those norms, from ResidualKernel.
+Vector residual_norms(const ProjectedFamily& space, std::span<const RitzPair> pairs,
+                      int lanes = widest_lanes());
 
 /// The sum of weights[i] V^T A_i V.
 ComplexMatrix projected_matrix(const ProjectedFamily& space, const ComplexVector& weights);
 
-/// Sets `error` and `residual` of all pairs, with one matrix product.
+/// Sets `error` and `residual` of all pairs.
 void measure_residuals(const ProjectedFamily& space, double tolerance, std::span<RitzPair> pairs);
 
 /// The measured pair for a known eigenvalue at a point.
 RitzPair ritz_pair_at(const ProjectedFamily& space, double tolerance,
                       std::span<const double> values, Complex value);
-
-/// Decides from the measured pairs of a point which is the answer and whether it can be trusted.
-class Judge {
- public:
-  Judge(Target target, double tolerance, bool symmetric)
-      : target_(target), tolerance_(tolerance), symmetric_(symmetric) {}
-
-  /// Drops the leading pairs that could be mere shadows of a converged one: a nonsymmetric problem
-  /// has Ritz values outside its spectrum, with residuals as large as their distance from it.
-  /// Those with a residual below `spared` stay; returns whether there are any.
-  bool drop_shadows(RitzPairs& pairs, double spared = 0) const;
-  /// Whether a pair is known so well that it cannot overtake the leader, with this safety factor.
-  [[nodiscard]] bool is_beaten(const RitzPair& pair, const RitzPair& leader, double safety) const;
-  /// Whether the first pair has converged and has beaten the next `rivals`.
-  [[nodiscard]] bool is_settled(const RitzPairs& pairs, Index rivals, double safety) const;
-
- private:
-  Target target_;
-  double tolerance_;
-  bool symmetric_;
-};
-
-/// The paper's safeguard: whether `pair` continues one of the last iteration, by the angle between
-/// their vectors. The space may have grown in between.
-bool continues(const RitzPair& pair, const RitzPairs& previous);
 
 }  // namespace rightmost::detail

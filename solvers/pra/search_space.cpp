@@ -28,6 +28,7 @@ Index SearchSpace::append(const MultiVector& directions, Index most) {
     }
   }
   extend(sketch, borders);
+  ++revision_;
   return added;
 }
 
@@ -37,13 +38,7 @@ void SearchSpace::restrict_to(const Matrix& kept) {
     if (image.size() > 0) image.rotate(kept);
   }
   restrict_coordinates(kept);
-}
-
-MultiVector SearchSpace::lift(const Matrix& combinations) const {
-  MultiVector sum(family().layout, combinations.cols());
-  for (Index i = 0; i < family().count(); ++i)
-    sum.add_product(1, image(i), combinations.middleRows(i * dimension(), dimension()));
-  return sum;
+  ++revision_;
 }
 
 MultiVector SearchSpace::lift_outside(const Matrix& combinations) const {

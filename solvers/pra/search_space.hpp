@@ -19,15 +19,15 @@ class SearchSpace : public ProjectedFamily {
   /// V becomes V `kept`, which must have orthonormal columns.
   void restrict_to(const Matrix& kept);
 
+  /// Grows with each change of V.
+  [[nodiscard]] Index revision() const { return revision_; }
   /// V.
   [[nodiscard]] MultiVector vectors() const { return vectors_.vectors(); }
   /// A_i V.
   [[nodiscard]] MultiVector image(Index member) const {
     return family().members[member].op ? images_[member].vectors() : vectors();
   }
-  /// [A_1 V, ..., A_m V] `combinations`.
-  [[nodiscard]] MultiVector lift(const Matrix& combinations) const;
-  /// The part of that which is orthogonal to V.
+  /// (I - V V^T) [A_1 V, ..., A_m V] `combinations`.
   [[nodiscard]] MultiVector lift_outside(const Matrix& combinations) const;
   /// V x.
   [[nodiscard]] MultiVector combine(const Matrix& x) const { return vectors().times(x); }
@@ -38,6 +38,7 @@ class SearchSpace : public ProjectedFamily {
   OrthonormalBasis vectors_;
   /// Empty for the identity.
   std::vector<GrowingBlock> images_;
+  Index revision_ = 0;
 };
 
 }  // namespace rightmost::detail

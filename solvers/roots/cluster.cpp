@@ -1,7 +1,8 @@
 #include "solvers/roots/cluster.hpp"
 
 #include <algorithm>
-#include <numbers>
+
+#include "solvers/roots/contour.hpp"
 
 namespace rightmost::detail {
 namespace {
@@ -20,13 +21,13 @@ struct Moments {
 
 /// The trapezoidal rule for f'/f on a circle; nothing if rounding hides f somewhere on it.
 std::optional<Moments> integrate(CharacteristicFunction& f, Complex centre, double radius) {
-  constexpr int kNodes = 16;
   Moments moments;
-  for (int node = 0; node < kNodes; ++node) {
-    const Complex point = centre + std::polar(radius, std::numbers::pi * (2 * node + 1) / kNodes);
+  for (const auto& [offset, weight] : contour_nodes(radius)) {
+    const Complex point = centre + offset;
     const Probe probe = f.probe(point);
     if (!(kRoundingLevel < kTrustedNoise * probe.residual)) return std::nullopt;
-    const Complex share = divide(point - centre, probe.step) / static_cast<double>(kNodes);
+    // On a tiny circle, rounding moves the node.
+    const Complex share = divide(weight * divide(point - centre, offset), probe.step);
     moments.noise = std::max(moments.noise, kRoundingLevel / probe.residual);
     moments.count += share;
     moments.offset += share * (point - centre);

@@ -1,5 +1,6 @@
 #include "solvers/roots/null_vectors.hpp"
 
+#include "solvers/dense/low_rank.hpp"
 #include "solvers/linear/preconditioners.hpp"
 #include "solvers/linear/supernodal/complex_lu.hpp"
 
@@ -10,9 +11,9 @@ NullVectors null_vectors(const ComplexMatrix& matrix) {
 }
 
 NullVectors null_vectors(const DenseLu<Complex>& lu) {
-  NullVectors result{ComplexVector(lu.size()), {}};
-  double scatter = 0;
-  for (Complex& entry : result.right) entry = std::fmod(++scatter * 0.7548776662466927, 1.0) - 0.4;
+  // With a mean of zero the start would miss a constant null vector.
+  constexpr double kMean = 0.1;
+  NullVectors result{(equidistributed(lu.size()).array() + kMean).cast<Complex>(), {}};
   // Alternating sides converges to the smallest singular vectors, at a defective root too.
   for (int round = 0; round < 2; ++round) {
     result.left = lu.solve_transposed(result.right.conjugate()).stableNormalized();

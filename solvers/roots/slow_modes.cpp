@@ -2,8 +2,7 @@
 
 #include <algorithm>
 
-#include "solvers/cancellation.hpp"
-#include "solvers/roots/null_vectors.hpp"
+#include "solvers/roots/inverse_iteration.hpp"
 
 namespace rightmost::detail {
 namespace {
@@ -46,38 +45,6 @@ double influence_of_fast_modes(const DelaySystem& system, Index slow, double lin
     distance -= weight * norm_bound(block);
   }
   return distance > 0 ? there * back / distance : kInfinity;
-}
-
-/// Residual inverse iteration with one factorization, from a good estimate of a simple root.
-std::optional<Complex> polished(const DelaySystem& system, Complex s) {
-  ComplexMatrix characteristic;
-  system.evaluate(s, characteristic);
-  const DenseLu<Complex> lu(std::move(characteristic));
-  auto [x, left] = null_vectors(lu);
-  double last_change = kInfinity;
-  for (int iteration = 0; iteration < 30; ++iteration) {
-    poll_cancellation();
-    ComplexVector residual = -s * x;
-    ComplexVector slope = -x;
-    for (const auto& tap : system.taps) {
-      const ComplexVector image =
-          std::exp(-s * tap.delay) *
-          (tap.state * x.real() + Complex(0, 1) * (tap.state * x.imag())).eval();
-      residual += image;
-      slope -= tap.delay * image;
-    }
-    const Complex step = (left.transpose() * residual).value() / (left.transpose() * slope).value();
-    ComplexVector correction = lu.solve(residual - step * slope);
-    correction -= x.dot(correction) * x;
-    s -= step;
-    x = (x - correction).normalized();
-    const double change = correction.norm() + modulus(step) / (modulus(s) + slope.norm());
-    const bool stalled = !(change < 0.5 * last_change);
-    if (change < 1e-14 || (stalled && change < 1e-11)) return s;
-    if (stalled) break;
-    last_change = change;
-  }
-  return std::nullopt;
 }
 
 /// The distance to the nearest other root, conjugates included.
@@ -128,7 +95,8 @@ std::vector<Complex> SlowModeSearch::attempt(const DelaySystem& system,
     std::vector<Complex> roots;
     for (const Root& root : search_.found().roots()) {
       if (root.value.real() < line) continue;
-      const auto exact = root.multiplicity == 1 ? polished(system, root.value) : std::nullopt;
+      const auto exact =
+          root.multiplicity == 1 ? residual_inverse_iteration(system, root.value) : std::nullopt;
       const double room = std::min(isolation(root, search_.found()) / 2, root.value.real() - line);
       if (!exact || !(modulus(*exact - root.value) < room)) return {};
       roots.push_back(*exact);

@@ -85,6 +85,24 @@ def lapack_on_rig(study: Path, degree: int) -> Peer:
     return solve
 
 
+def arpack_on_rig(study: Path, degree: int, dense: bool) -> Peer:
+    """With a dense LU, or with SuperLU, since nine tenths of this generator are zero."""
+    parts = problems.rig_generators(study, degree)
+    constant, per_w1, per_w2 = parts if dense else map(sparse.csc_matrix, parts)
+    arpack = _WarmArpack(8)
+
+    def solve(point: Point) -> complex:
+        generator = constant + per_w1 / point["w1"] + per_w2 / point["w2"]
+        if not dense:
+            return _rightmost(arpack(generator.shape[0], _factor(generator).solve))
+        factors = scipy.linalg.lu_factor(generator, overwrite_a=True, check_finite=False)
+        return _rightmost(
+            arpack(len(generator), lambda b: scipy.linalg.lu_solve(factors, b, check_finite=False))
+        )
+
+    return solve
+
+
 def tdcpy_on_oscillator(gains: tuple[float, float]) -> Peer:
     import tdcpy
 

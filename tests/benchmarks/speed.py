@@ -7,6 +7,7 @@ from measure import Run, print_header, print_row, run_map, study_path, time_peer
 
 NONSMOOTH = (0.6179, -0.0072)
 ROUNDS = 5
+PAPER_NODES = 102
 # Gives a peer's seconds a point, and its difference from the map as text.
 Timing = Callable[[Run], tuple[float, str]]
 
@@ -69,6 +70,12 @@ def _rigs() -> None:
     for study in ("ten_state_rig_a", "ten_state_rig_b"):
         lapack = _sampled(peers.lapack_on_rig(study_path(study), 8), 10, 10)
         _compare(study, study, [], {"LAPACK, M = 8": lapack})
+        timings = {
+            name: _sampled(peers.arpack_on_rig(study_path(study), PAPER_NODES, dense), 5, 3)
+            for name, dense in (("ARPACK, dense LU", True), ("ARPACK, SuperLU", False))
+        }
+        by_pra = ["solver.method=shift-invert-pra", f"solver.nodes={PAPER_NODES}"]
+        _compare(f"{study}, size 1030", study, by_pra, timings)
 
 
 def _convection() -> None:

@@ -4,16 +4,15 @@
 
 namespace rightmost::detail {
 
-/// What is worth keeping of a search space: the span of the eigenvectors found so far, and roughly
-/// that of their rivals. It is far smaller than the space, most of whose directions only served to
-/// reach them. All coordinates are in V.
-class Landmarks {
+/// The eigenvectors found so far, and roughly their guards, in the coordinates of V. Their span is
+/// the reduced basis. It is far smaller than the space, most of which only served to reach them.
+class Snapshots {
  public:
   void add_eigenvectors(const Matrix& vectors);
-  void add_rivals(const Matrix& vectors);
+  void add_guards(const Matrix& vectors);
   [[nodiscard]] bool empty() const { return eigenvectors_.size() == 0; }
 
-  /// Extends an orthonormal basis by the landmarks, the eigenvectors first, to at most `most`.
+  /// Extends an orthonormal basis by the snapshots, the eigenvectors first, to at most `most`.
   [[nodiscard]] Matrix extend(const Matrix& basis, Index most) const;
   /// Follows the space to the basis V `kept`.
   void restrict_to(const Matrix& kept);
@@ -21,7 +20,7 @@ class Landmarks {
  private:
   /// Left singular vectors times their values.
   Matrix eigenvectors_;
-  Matrix rivals_;
+  Matrix guards_;
 };
 
 }  // namespace rightmost::detail
