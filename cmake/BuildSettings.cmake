@@ -32,3 +32,8 @@ endif()
 
 # -O3 doubles the time that Trilinos and Eigen take to compile, and gains nothing measurable.
 string(REPLACE "-O3" "-O2" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
+
+# Kernels need short loops unrolled, multiply-adds fused, and their scalar loads left apart. Wide
+# vectors pass only between inlined functions, so their calling convention is moot.
+set(RIGHTMOST_KERNEL_OPTIONS $<$<CONFIG:Release>:-O3> -ffp-contract=fast -Wno-psabi
+    -fno-tree-slp-vectorize)

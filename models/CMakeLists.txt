@@ -40,11 +40,15 @@ rightmost_add_layer(models
   sampling.cpp
   sparse_matrix.cpp
   subsystems.cpp
+  tpetra/kokkos_turn.cpp
   tpetra/multi_vector.cpp
   tpetra/operator.cpp
+  tpetra/tall_products.cpp
   undefined_points.cpp
   wording.cpp
   written_model.cpp)
 target_link_libraries(rightmost_models
   PUBLIC rightmost_dense fmt::fmt Boost::headers
   PRIVATE rightmost_trilinos)
+set_source_files_properties(tpetra/tall_products.cpp PROPERTIES
+  COMPILE_OPTIONS "${RIGHTMOST_KERNEL_OPTIONS}")

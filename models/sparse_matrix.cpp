@@ -1,7 +1,6 @@
 #include "models/sparse_matrix.hpp"
 
 #include <algorithm>
-#include <numeric>
 
 namespace rightmost::detail {
 
@@ -14,9 +13,8 @@ SparseMatrix SparseMatrix::identity(int size, RowRange rows) {
 
 void SparseMatrix::add(double scale, const SparseMatrix& other) {
   if (scale == 0) return;
-  for (const Entry& entry : other.entries) {
-    entries.push_back({entry.row, entry.column, scale * entry.value});
-  }
+  const auto added = entries.insert(entries.end(), other.entries.begin(), other.entries.end());
+  std::for_each(added, entries.end(), [scale](Entry& entry) { entry.value *= scale; });
 }
 
 void SparseMatrix::compress() {
@@ -28,23 +26,16 @@ void SparseMatrix::compress() {
        std::adjacent_find(entries.begin(), entries.end(), out_of_place) == entries.end()))
     return;
 
-  std::vector<Index> row_end(static_cast<std::size_t>(size) + 1, 0);
-  for (const Entry& entry : entries) ++row_end[entry.row + 1];
-  std::partial_sum(row_end.begin(), row_end.end(), row_end.begin());
-  std::vector<Entry> by_row(entries.size());
-  for (const Entry& entry : entries) by_row[row_end[entry.row]++] = entry;
-
-  entries.clear();
-  auto next = by_row.begin();
-  for (int row = 0; row < size; ++row) {
-    const auto end = by_row.begin() + row_end[row];
-    std::sort(next, end, [](const Entry& a, const Entry& b) { return a.column < b.column; });
-    while (next != end) {
-      Entry merged = *next++;
-      for (; next != end && next->column == merged.column; ++next) merged.value += next->value;
-      if (merged.value != 0) entries.push_back(merged);
-    }
+  sort_by_place(entries, size);
+  auto kept = entries.begin();
+  for (auto next = entries.begin(); next != entries.end();) {
+    Entry merged = *next++;
+    for (; next != entries.end() && next->row == merged.row && next->column == merged.column;
+         ++next)
+      merged.value += next->value;
+    if (merged.value != 0) *kept++ = merged;
   }
+  entries.erase(kept, entries.end());
 }
 
 SparseMatrix SparseMatrix::transposed() const {

@@ -83,9 +83,12 @@ rightmost_add_layer(solvers
   linear/amesos2.cpp
   linear/approximate_inverses.cpp
   linear/belos.cpp
+  linear/exact_inverse.cpp
   linear/module.cpp
   linear/shifted_inverse.cpp
   linear/supernodal/complex_lu.cpp
+  linear/supernodal/front_tree.cpp
+  linear/supernodal/frontal_lu.cpp
   map_solver.cpp
   methods/dense_points.cpp
   methods/effort.cpp
@@ -148,10 +151,8 @@ rightmost_add_layer(solvers
 target_link_libraries(rightmost_solvers
   PUBLIC rightmost_models
   PRIVATE rightmost_trilinos OpenMP::OpenMP_CXX Boost::headers ${CMAKE_DL_LIBS})
-# The kernels need short loops unrolled and multiply-adds fused. Wide vectors pass only between
-# functions that are inlined, so their calling convention is moot.
 set_source_files_properties(kernels/host_launch.cpp PROPERTIES
-  COMPILE_OPTIONS "$<$<CONFIG:Release>:-O3>;-ffp-contract=fast;-Wno-psabi")
+  COMPILE_OPTIONS "${RIGHTMOST_KERNEL_OPTIONS}")
 file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
 set_source_files_properties(linear/module.cpp PROPERTIES
   COMPILE_DEFINITIONS RIGHTMOST_BIN_TO_LIB="${bin_to_lib}")

@@ -26,7 +26,7 @@ std::vector<CharacteristicRoot> all_roots(const Problem& problem, Index point, d
                     "gives the rightmost root",
                     model.largest_subsystem()));
   }
-  const BlasThreads serial(1);
+  const SerialBlas serial;
   try {
     if (std::isfinite(height)) return roots_in_strip(model, single.values_at(0), line, height);
     return RootList(model, single.values_at(0)).right_of(line);

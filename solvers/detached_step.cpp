@@ -55,7 +55,7 @@ void run_detached_in_blas(std::function<void()> step) {
       pthread_atfork(nullptr, nullptr, [] { steps_in_blas = 0; });
   run_detached([work = std::move(step), counted = std::make_shared<StepInBlas>()] {
     // A fork of the host ends the threads of OpenBLAS, which a step must not be waiting for.
-    const BlasThreads serial(1);
+    const SerialBlas serial;
     work();
   });
 }

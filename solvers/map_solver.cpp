@@ -154,7 +154,7 @@ void MapSolver::solve_untracked(const Execution& execution, MapState& map) {
 
 void MapSolver::solve(const Execution& execution, MapState& map) {
   const auto start = std::chrono::steady_clock::now();
-  const BlasThreads blas(execution.thread_count());
+  const SerialBlas serial;
   const bool verify = problem_.options.verify;
   map.summary.method = name_of(method());
   if (method() != Method::track) answer_points(execution, map);

@@ -35,6 +35,11 @@ void exchange(const Communicator& ranks, const std::vector<std::span<const Index
 
 int Execution::thread_count() const { return threads > 0 ? threads : default_thread_count(); }
 
+void Execution::run(const std::function<void()>& action) const {
+  const ThreadBudget budget(thread_count());
+  run_cancellably(progress, ranks, action);
+}
+
 void Execution::check_in(double done) const {
   if (progress) note_progress(done);
   poll_cancellation(ranks);

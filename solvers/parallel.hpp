@@ -25,7 +25,7 @@ struct Execution {
 
   [[nodiscard]] int thread_count() const;
   /// Does `action`, on all ranks, as a run that `progress` can cancel.
-  void run(const std::function<void()>& action) const { run_cancellably(progress, ranks, action); }
+  void run(const std::function<void()>& action) const;
   /// Reports progress on all ranks together, so that a cancellation reaches them all.
   void check_in(double done) const;
   /// For work that this rank does by itself.

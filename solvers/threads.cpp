@@ -10,8 +10,10 @@
 #include <exception>
 #include <future>
 #include <mutex>
-#include <set>
+#include <optional>
 #include <system_error>
+#include <thread>
+#include <utility>
 #include <vector>
 
 #include "solvers/blas_memory.hpp"
@@ -27,10 +29,14 @@ extern "C" {
 namespace rightmost::detail {
 namespace {
 
-/// The setting is global to the process, so concurrent runs get the least that any asks for.
+thread_local const ThreadBudget* innermost_budget = nullptr;
+/// OpenMP's number of threads before a SerialBlas of this thread changed it; 0 if none has.
+thread_local int host_openmp_threads = 0;
+
+/// The setting is global to the process, so the host gets its own back when the last run ends.
 struct BlasRequests {
   std::mutex mutex;
-  std::multiset<int> threads;
+  int count = 0;
   int host_setting = 0;
 };
 
@@ -43,10 +49,8 @@ BlasRequests& blas_requests() {
   return requests;
 }
 
-enum class BlasThreading { none, own, openmp };
-
-BlasThreading blas_threading() {
-  return static_cast<BlasThreading>(openblas_get_parallel == nullptr ? 0 : openblas_get_parallel());
+bool blas_has_own_threads() {
+  return openblas_get_parallel != nullptr && openblas_get_parallel() == 1;
 }
 
 /// Under OMP_PROC_BIND, OpenMP ties the first thread to one place, which new threads inherit.
@@ -68,20 +72,44 @@ class Team {
   Team(Index tasks, const std::function<void(Index)>& task) : tasks_(tasks), task_(&task) {}
 
   void run(int helpers) {
+    if (helpers > 0 && ThreadBudget::is_pooled()) {
+      run_in_pool(helpers);
+    } else {
+      run_with_new_threads(helpers);
+    }
+    if (failure_) std::rethrow_exception(failure_);
+  }
+
+ private:
+  // Only this thread hears the host, so it goes on polling while it waits.
+
+  void run_with_new_threads(int helpers) {
     attempt([&] {
       start_helpers(helpers);
-      take_tasks();
-      // Only this thread hears the host, so it goes on polling while it waits.
+      take_tasks(helpers > 0);
       for (const std::future<void>& helper : helpers_) {
         while (helper.wait_for(kBetweenIdlePolls) == std::future_status::timeout)
           poll_cancellation();
       }
     });
     helpers_.clear();
-    if (failure_) std::rethrow_exception(failure_);
   }
 
- private:
+  // The whole pool starts, since OpenMP ends the threads that a smaller team leaves over.
+  void run_in_pool(int helpers) {
+    std::atomic<int> finished = 0;
+#pragma omp parallel num_threads(ThreadBudget::threads())
+    {
+      if (omp_get_thread_num() <= helpers) attempt([&] { take_tasks(true); });
+      ++finished;
+      if (omp_get_thread_num() == 0) {
+        attempt([&] {
+          for (; finished < omp_get_num_threads(); std::this_thread::yield()) poll_cancellation();
+        });
+      }
+    }
+  }
+
   template <class Action>
   void attempt(const Action& action) {
     const StopWhen stop(stopped_);
@@ -106,10 +134,12 @@ class Team {
     use_all_openmp_places();
     // For a BLAS that is built on OpenMP.
     omp_set_num_threads(1);
-    take_tasks();
+    take_tasks(true);
   }
 
-  void take_tasks() {
+  void take_tasks(bool beside_others) {
+    std::optional<ThreadBudget> alone;
+    if (beside_others) alone.emplace(1);
     for (Index i = next_++; i < tasks_; i = next_++) {
       poll_cancellation();
       (*task_)(i);
@@ -128,35 +158,47 @@ class Team {
 
 int default_thread_count() {
   const bool host_fills_the_cores = omp_get_active_level() >= omp_get_max_active_levels();
-  return host_fills_the_cores ? 1 : std::min(omp_get_max_threads(), omp_get_thread_limit());
+  const int wanted = host_openmp_threads > 0 ? host_openmp_threads : omp_get_max_threads();
+  return host_fills_the_cores ? 1 : std::min(wanted, omp_get_thread_limit());
 }
 
 void run_on_threads(int threads, Index tasks, const std::function<void(Index)>& task) {
-  const BlasThreads serial(1);
+  const SerialBlas serial;
   const BlasBuffers for_helpers(static_cast<int>(std::min<Index>(threads, tasks)) - 1);
   Team(tasks, task).run(for_helpers.count());
 }
 
-BlasThreads::BlasThreads(int threads)
-    : threads_(threads > 1 && memory_is_limited() ? 1 : threads),
-      openmp_setting_(omp_get_max_threads()) {
-  if (blas_threading() == BlasThreading::openmp) omp_set_num_threads(threads_);
-  if (blas_threading() != BlasThreading::own) return;
-  BlasRequests& requests = blas_requests();
-  const std::scoped_lock lock(requests.mutex);
-  if (requests.threads.empty()) requests.host_setting = openblas_get_num_threads();
-  requests.threads.insert(threads_);
-  openblas_set_num_threads(*requests.threads.begin());
+ThreadBudget::ThreadBudget(int threads, bool are_pooled)
+    : threads_(threads), are_pooled_(are_pooled), outer_(std::exchange(innermost_budget, this)) {}
+
+ThreadBudget::~ThreadBudget() { innermost_budget = outer_; }
+
+int ThreadBudget::threads() { return innermost_budget == nullptr ? 1 : innermost_budget->threads_; }
+
+bool ThreadBudget::is_pooled() {
+  return innermost_budget != nullptr && innermost_budget->are_pooled_;
 }
 
-BlasThreads::~BlasThreads() {
-  if (blas_threading() == BlasThreading::openmp) omp_set_num_threads(openmp_setting_);
-  if (blas_threading() != BlasThreading::own) return;
+// A BLAS that is built on OpenMP takes its number of threads from there.
+SerialBlas::SerialBlas() : is_outermost_(host_openmp_threads == 0) {
+  if (!is_outermost_) return;
+  host_openmp_threads = omp_get_max_threads();
+  omp_set_num_threads(1);
+  if (!blas_has_own_threads()) return;
   BlasRequests& requests = blas_requests();
   const std::scoped_lock lock(requests.mutex);
-  requests.threads.erase(requests.threads.find(threads_));
-  openblas_set_num_threads(requests.threads.empty() ? requests.host_setting
-                                                    : *requests.threads.begin());
+  if (requests.count++ > 0) return;
+  requests.host_setting = openblas_get_num_threads();
+  openblas_set_num_threads(1);
+}
+
+SerialBlas::~SerialBlas() {
+  if (!is_outermost_) return;
+  omp_set_num_threads(std::exchange(host_openmp_threads, 0));
+  if (!blas_has_own_threads()) return;
+  BlasRequests& requests = blas_requests();
+  const std::scoped_lock lock(requests.mutex);
+  if (--requests.count == 0) openblas_set_num_threads(requests.host_setting);
 }
 
 }  // namespace rightmost::detail

@@ -20,19 +20,42 @@ int default_thread_count();
 /// the host, which would wait for it for ever.
 void run_on_threads(int threads, Index tasks, const std::function<void(Index)>& task);
 
-/// Sets the number of threads of OpenBLAS while it lives. They would fight those of the point
-/// loops, which therefore hold it at one. So does a limit on memory: OpenBLAS hangs or exits when
-/// its threads get none.
-class BlasThreads {
+/// While it lives, the steps of a run on this thread may use that many threads.
+class ThreadBudget {
  public:
-  explicit BlasThreads(int threads);
-  ~BlasThreads();
-  BlasThreads(const BlasThreads&) = delete;
-  BlasThreads& operator=(const BlasThreads&) = delete;
+  /// `are_pooled` says that Kokkos has them in an OpenMP pool. Its idle threads spin, so our loops
+  /// then run on them and start no others.
+  explicit ThreadBudget(int threads, bool are_pooled = false);
+  ~ThreadBudget();
+  ThreadBudget(const ThreadBudget&) = delete;
+  ThreadBudget& operator=(const ThreadBudget&) = delete;
+
+  /// 1 outside a run, and inside a loop that is on threads already.
+  static int threads();
+  static bool is_pooled();
 
  private:
   int threads_;
-  int openmp_setting_;
+  bool are_pooled_;
+  const ThreadBudget* outer_;
+};
+
+/// For a step whose parts are independent, and take a good deal longer than starting a thread.
+inline void for_each_task(Index tasks, const std::function<void(Index)>& task) {
+  run_on_threads(ThreadBudget::threads(), tasks, task);
+}
+
+/// Holds OpenBLAS at one thread while it lives. Its threads would fight ours and those of Kokkos,
+/// and under a limit on memory it hangs or exits when they get none.
+class SerialBlas {
+ public:
+  SerialBlas();
+  ~SerialBlas();
+  SerialBlas(const SerialBlas&) = delete;
+  SerialBlas& operator=(const SerialBlas&) = delete;
+
+ private:
+  bool is_outermost_;
 };
 
 }  // namespace rightmost::detail

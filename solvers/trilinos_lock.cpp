@@ -9,6 +9,8 @@
 #include <utility>
 #include <vector>
 
+#include "models/tpetra/kokkos_turn.hpp"
+#include "solvers/blas_memory.hpp"
 #include "solvers/cancellation.hpp"
 
 namespace rightmost::detail {
@@ -52,7 +54,19 @@ void end_turn(TrilinosTurns& turns) {
     objects.clear();
     lock.lock();
   }
+  if (turns.depth == 1) end_kokkos_turn();
   --turns.depth;
+}
+
+/// For the thread that has just taken its first turn. Returns the size of the pool.
+int begin_turn(TrilinosTurns& turns, int threads) {
+  try {
+    return begin_kokkos_turn(threads);
+  } catch (...) {
+    const std::scoped_lock lock(turns.mutex);
+    --turns.depth;
+    throw;
+  }
 }
 
 }  // namespace
@@ -65,7 +79,7 @@ TrilinosLock::TrilinosLock() {
   while (true) {
     {
       const std::scoped_lock lock(turns.mutex);
-      if (turns.try_take()) return;
+      if (turns.try_take()) break;
       if (turns.holder_is_lost) {
         throw std::runtime_error(
             "this process was forked while another thread was solving a large model, and cannot "
@@ -75,6 +89,10 @@ TrilinosLock::TrilinosLock() {
     poll_cancellation();
     std::this_thread::sleep_for(kBetweenTries);
   }
+  if (turns.depth > 1) return;
+  // OpenMP ends the process if it cannot start a thread.
+  const int pooled = begin_turn(turns, memory_is_limited() ? 1 : ThreadBudget::threads());
+  if (pooled > 1) pool_.emplace(pooled, true);
 }
 
 TrilinosLock::~TrilinosLock() { end_turn(trilinos_turns()); }
@@ -84,6 +102,13 @@ void destroy_under_trilinos_lock(std::shared_ptr<void> object) {
   {
     const std::scoped_lock lock(turns.mutex);
     if (!turns.try_take()) return turns.to_destroy.push_back(std::move(object));
+  }
+  try {
+    if (turns.depth == 1) begin_turn(turns, 1);
+  } catch (const std::exception&) {
+    // Kokkos does not serve this thread, so the next holder destroys it.
+    const std::scoped_lock lock(turns.mutex);
+    return turns.to_destroy.push_back(std::move(object));
   }
   object.reset();
   end_turn(turns);

@@ -1,11 +1,15 @@
 #pragma once
 
 #include <memory>
+#include <optional>
+
+#include "solvers/threads.hpp"
 
 namespace rightmost::detail {
 
 /// Kokkos, Teuchos and their timers keep global state, so one thread at a time may make, use or
-/// destroy the types of models/tpetra. A thread may take the lock again.
+/// destroy the types of models/tpetra. A thread may take the lock again. Kokkos gets the threads of
+/// the holder's budget.
 class TrilinosLock {
  public:
   /// Polls while it waits.
@@ -13,6 +17,9 @@ class TrilinosLock {
   ~TrilinosLock();
   TrilinosLock(const TrilinosLock&) = delete;
   TrilinosLock& operator=(const TrilinosLock&) = delete;
+
+ private:
+  std::optional<ThreadBudget> pool_;
 };
 
 [[nodiscard]] inline TrilinosLock lock_trilinos() { return {}; }

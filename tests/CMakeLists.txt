@@ -2,6 +2,9 @@ find_package(GTest REQUIRED)
 include(GoogleTest)
 
 add_executable(rightmost_tests
+  kernels/launch_test.cpp
+  kernels/projected_test.cpp
+  kernels/root_batch_test.cpp
   models/expression_test.cpp
   models/generator_test.cpp
   models/interval_test.cpp
@@ -19,6 +22,7 @@ add_executable(rightmost_tests
   solvers/crowded_edges_test.cpp
   solvers/delay_pra_test.cpp
   solvers/follow_test.cpp
+  solvers/frontal_lu_test.cpp
   solvers/generator_pra_test.cpp
   solvers/hostile_systems_test.cpp
   solvers/large_forms_test.cpp
@@ -45,7 +49,7 @@ add_executable(rightmost_tests
 rightmost_compile_folders_together(rightmost_tests)
 target_include_directories(rightmost_tests PRIVATE .)
 target_compile_definitions(rightmost_tests PRIVATE RIGHTMOST_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-target_link_libraries(rightmost_tests PRIVATE rightmost_plugin GTest::gtest_main GTest::gmock PkgConfig::matio PkgConfig::hdf5)
+target_link_libraries(rightmost_tests PRIVATE rightmost_plugin rightmost_trilinos GTest::gtest_main GTest::gmock PkgConfig::matio PkgConfig::hdf5)
 # The time of a test is spent in the library, so optimizing the tests only slows the build.
 target_compile_options(rightmost_tests PRIVATE -O0)
 set_source_files_properties(support/collocation.cpp PROPERTIES COMPILE_OPTIONS -O1)

@@ -1,11 +1,11 @@
 #include "models/tpetra/multi_vector.hpp"
 
-#include <KokkosBlas2_gemv.hpp>
 #include <KokkosBlas3_gemm.hpp>
 #include <Teuchos_DefaultMpiComm.hpp>
 #include <Teuchos_DefaultSerialComm.hpp>
 #include <map>
 
+#include "models/tpetra/tall_products.hpp"
 #include "models/tpetra/trilinos.hpp"
 #include "models/tpetra/versions.hpp"
 
@@ -21,6 +21,8 @@ namespace {
 template <class Value>
 using HostMatrix =
     Kokkos::View<Value**, Kokkos::LayoutLeft, Kokkos::HostSpace, Kokkos::MemoryUnmanaged>;
+template <class Value>
+using HostColumn = Kokkos::View<Value*, Kokkos::HostSpace, Kokkos::MemoryUnmanaged>;
 
 /// SplitMix64: random bits for a place, which no back end or number of ranks changes.
 KOKKOS_INLINE_FUNCTION std::uint64_t scrambled(std::uint64_t place) {
@@ -36,12 +38,70 @@ Matrix from_device(const DeviceMatrix& values) {
   return copy;
 }
 
-/// c = alpha op(a) b + beta c. For one column, gemm would spend half its time on a copy of `a`.
-template <class A, class B, class C>
-void product(const char* op, double alpha, const A& a, const B& b, double beta, const C& c) {
-  if (b.extent(1) > 1) return KokkosBlas::gemm(op, "N", alpha, a, b, beta, c);
-  KokkosBlas::gemv(op, alpha, a, Kokkos::subview(b, Kokkos::ALL, 0), beta,
-                   Kokkos::subview(c, Kokkos::ALL, 0));
+constexpr bool kRunsOnHost =
+    Kokkos::SpaceAccessibility<ExecutionSpace, Kokkos::HostSpace>::accessible;
+
+template <class View>
+auto columns_of(const View& view) {
+  return Columns<typename View::value_type>{view.data(), static_cast<Index>(view.extent(1)),
+                                            static_cast<Index>(view.stride(1))};
+}
+
+/// Stretches of rows for the threads of a host. They do not depend on the number of threads, so
+/// neither do sums over them.
+struct RowParts {
+  static constexpr Index kShortest = 1024;
+  static constexpr Index kMost = 64;
+
+  explicit RowParts(Index all)
+      : rows(all),
+        length(kShortest * (1 + all / (kShortest * kMost))),
+        count((all + length - 1) / length) {}
+  [[nodiscard]] Index rows_of(Index part) const { return std::min(length, rows - part * length); }
+
+  Index rows;
+  Index length;
+  Index count;
+};
+
+/// a^T b for the rows of this rank.
+template <class View>
+Matrix local_inner_products(const View& a, const View& b) {
+  const auto rows = static_cast<Index>(a.extent(1));
+  const auto columns = static_cast<Index>(b.extent(1));
+  if constexpr (kRunsOnHost) {
+    const RowParts parts(static_cast<Index>(a.extent(0)));
+    Matrix sums = Matrix::Zero(rows * columns, parts.count);
+    Kokkos::parallel_for("rightmost::inner_products",
+                         Kokkos::RangePolicy<ExecutionSpace>(0, parts.count), [&](Index part) {
+                           const Index first = part * parts.length;
+                           add_inner_products(parts.rows_of(part), columns_of(a).from_row(first),
+                                              columns_of(b).from_row(first),
+                                              {sums.col(part).data(), columns, rows});
+                         });
+    return sums.rowwise().sum().reshaped(rows, columns);
+  } else {
+    const DeviceMatrix products("rightmost::inner_products", rows, columns);
+    KokkosBlas::gemm("T", "N", 1.0, a, b, 0.0, products);
+    return from_device(products);
+  }
+}
+
+/// c += a x.
+template <class From, class To>
+void add_local_product(const From& a, const Matrix& x, const To& c) {
+  if constexpr (kRunsOnHost) {
+    const RowParts parts(static_cast<Index>(a.extent(0)));
+    Kokkos::parallel_for("rightmost::combinations",
+                         Kokkos::RangePolicy<ExecutionSpace>(0, parts.count), [&](Index part) {
+                           const Index first = part * parts.length;
+                           add_combinations(parts.rows_of(part), columns_of(a).from_row(first),
+                                            {x.data(), x.cols(), x.rows()},
+                                            columns_of(c).from_row(first));
+                         });
+  } else {
+    KokkosBlas::gemm("N", "N", 1.0, a, to_device(x), 1.0, c);
+  }
 }
 
 MultiVector handle(const Layout& layout, const TpetraVectors& vectors) {
@@ -129,9 +189,12 @@ MultiVector MultiVector::random(const Layout& layout, Index columns, std::uint64
 }
 
 MultiVector MultiVector::from_host(const Layout& layout, const Matrix& values) {
-  MultiVector result(layout, values.cols());
-  const Matrix own = values.middleRows(layout.own_rows().first, layout.own_rows().size());
-  if (own.size() > 0) Kokkos::deep_copy(write_view(tpetra(result)), to_device(own));
+  MultiVector result = unfilled(layout, values.cols());
+  const RowRange own = layout.own_rows();
+  for (Index column = 0; column < values.cols() && own.size() > 0; ++column) {
+    Kokkos::deep_copy(Kokkos::subview(write_view(tpetra(result)), Kokkos::ALL, column),
+                      HostColumn<const double>(&values(own.first, column), own.size()));
+  }
   return result;
 }
 
@@ -155,14 +218,13 @@ MultiVector MultiVector::joined(const MultiVector& other) const {
 
 Matrix MultiVector::to_host() const {
   Matrix all(layout_.rows(), columns_);
-  if (columns_ == 0) return all;
-  const DeviceMatrix packed("rightmost::packed", layout_.own_rows().size(), columns_);
-  if (packed.size() > 0) Kokkos::deep_copy(packed, read_view(tpetra(*this)));
-  const Matrix own = from_device(packed);
+  std::vector<double> own(layout_.own_rows().size());
   for (Index column = 0; column < columns_; ++column) {
-    const auto gathered = layout_.communicator().all_gather(
-        std::vector<double>(own.col(column).begin(), own.col(column).end()));
-    std::copy(gathered.begin(), gathered.end(), all.col(column).begin());
+    if (!own.empty()) {
+      Kokkos::deep_copy(HostColumn<double>(own.data(), own.size()),
+                        Kokkos::subview(read_view(tpetra(*this)), Kokkos::ALL, column));
+    }
+    std::ranges::copy(layout_.communicator().all_gather(own), all.col(column).data());
   }
   return all;
 }
@@ -184,25 +246,20 @@ void MultiVector::update(double alpha, const MultiVector& x, double beta) {
 
 void MultiVector::add_product(double alpha, const MultiVector& basis, const Matrix& coordinates) {
   if (coordinates.size() == 0 || layout_.own_rows().size() == 0) return;
-  product("N", alpha, read_view(tpetra(basis)), to_device(coordinates), 1,
-          write_view(storage_->vectors));
+  add_local_product(read_view(tpetra(basis)), alpha * coordinates, write_view(storage_->vectors));
 }
 
 MultiVector MultiVector::times(const Matrix& coordinates) const {
-  if (coordinates.size() == 0 || layout_.own_rows().size() == 0)
-    return {layout_, coordinates.cols()};
-  MultiVector result = unfilled(layout_, coordinates.cols());
-  product("N", 1, read_view(tpetra(*this)), to_device(coordinates), 0, write_view(tpetra(result)));
+  MultiVector result(layout_, coordinates.cols());
+  result.add_product(1, *this, coordinates);
   return result;
 }
 
 Matrix MultiVector::inner(const MultiVector& other) const {
-  if (columns_ == 0 || other.columns_ == 0) return Matrix::Zero(columns_, other.columns_);
-  const DeviceMatrix products("rightmost::inner_products", columns_, other.columns_);
-  if (layout_.own_rows().size() > 0) {
-    product("T", 1, read_view(tpetra(*this)), read_view(tpetra(other)), 0, products);
-  }
-  Matrix result = from_device(products);
+  Matrix result = Matrix::Zero(columns_, other.columns_);
+  if (result.size() == 0) return result;
+  if (layout_.own_rows().size() > 0)
+    result = local_inner_products(read_view(tpetra(*this)), read_view(tpetra(other)));
   layout_.communicator().sum({result.data(), static_cast<std::size_t>(result.size())});
   return result;
 }

@@ -8,17 +8,27 @@
 
 namespace rightmost::detail {
 
-/// Left to Tpetra, Kokkos would be finalized at exit, under objects that a host still holds.
-inline void start_kokkos() {
-  if (Kokkos::is_initialized()) return;
+/// Starts Kokkos unless that has been done, and says whether it is ours and not the host's. Left to
+/// Tpetra, it would be finalized at exit, under objects that a host still holds. Without a number
+/// of threads, a back end takes its default.
+inline bool start_kokkos(int threads = 0) {
 #if KOKKOS_VERSION >= 30700
   if (Kokkos::is_finalized()) throw std::logic_error("the host has finalized Kokkos");
-  Kokkos::initialize(Kokkos::InitializationSettings().set_disable_warnings(true));
-#else
-  Kokkos::InitArguments arguments;
-  arguments.disable_warnings = true;
-  Kokkos::initialize(arguments);
 #endif
+  static const bool is_ours = [threads] {
+    if (Kokkos::is_initialized()) return false;
+#if KOKKOS_VERSION >= 30700
+    auto settings = Kokkos::InitializationSettings().set_disable_warnings(true);
+    Kokkos::initialize(threads > 0 ? settings.set_num_threads(threads) : settings);
+#else
+    Kokkos::InitArguments arguments;
+    arguments.disable_warnings = true;
+    if (threads > 0) arguments.num_threads = threads;
+    Kokkos::initialize(arguments);
+#endif
+    return true;
+  }();
+  return is_ours;
 }
 
 /// For kernels that several of our threads launch at once, each on its own points.

@@ -81,7 +81,7 @@ std::shared_ptr<const Plane> plane_of(const Problem& problem,
 }
 
 ProvenChart prove_chart(const Plane& plane) {
-  const BlasThreads serial(1);
+  const SerialBlas serial;
   const BoxModel model(plane.problem, plane.ranges);
   ProvenChart chart{prove_tiles(model), {}};
   const auto has = [&](Side side) {

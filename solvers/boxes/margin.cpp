@@ -263,7 +263,7 @@ MarginSearch::MarginSearch(const BoxModel& model, double level, Index budget)
       rows_((model.others().size() + kLinesInChunk - 1) / kLinesInChunk) {}
 
 void MarginSearch::run(const Execution& execution) {
-  const BlasThreads serial(1);
+  const SerialBlas serial;
   const Index lines = model_->others().size();
   for_each_chunk(execution, lines, kLinesInChunk, [&](Index first, Index last) {
     const Index chunk = first / kLinesInChunk;

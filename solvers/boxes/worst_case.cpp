@@ -302,7 +302,7 @@ WorstCaseSearch::Outcome WorstCaseSearch::prove_below(double line, const Executi
 }
 
 void WorstCaseSearch::run(const Execution& execution) {
-  const BlasThreads serial(1);
+  const SerialBlas serial;
   survey(execution);
   Outcome outcome = std::isfinite(bounds_.lower) ? Outcome::proven : Outcome::stuck;
   // Each such climb gains a share of the root itself.

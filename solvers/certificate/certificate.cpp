@@ -19,8 +19,11 @@ bool overlap(const Disc& a, const Disc& b) {
 }  // namespace
 
 Bounds extent_of(const Disc& disc) {
-  const Interval range = Interval::around({disc.centre.real(), disc.radius});
-  return {range.low, range.high};
+  const double centre = disc.centre.real();
+  if (disc.radius == 0) return {centre, centre};
+  // Half of the last term covers the rounding of the sum, and kRoundUp the rest.
+  const double reach = disc.radius * kRoundUp + kEpsilon * std::abs(centre);
+  return {centre - reach, centre + reach};
 }
 
 void add_disjoint(const Disc& disc, std::vector<Disc>& discs) {

@@ -146,7 +146,6 @@ class FormChooser {
     constexpr Index kMostSlowSamples = 3000;
     // A second of the budget is for this many products in each of the factorizations.
     constexpr double kProductsForSecond = 1e8;
-    if (!is_diffusive()) return false;
     // Far from symmetric the trial often fails, so for a matrix problem it may cost only a small
     // part of what a shared space takes.
     constexpr double kSecondsForModeEntry = 6e-6;
@@ -155,7 +154,7 @@ class FormChooser {
     const bool is_likely =
         has_delay_ || purpose_ != Purpose::map || is_nearly_symmetric(model_.undelayed());
     const double seconds = is_likely ? kDelayProof : kLeastSeconds + kSecondsForPoint * points();
-    if (kSecondsForModeEntry * kFewestSlowModes * model_.size() > seconds ||
+    if (kSecondsForModeEntry * kFewestSlowModes * model_.size() > seconds || !is_diffusive() ||
         !FactorPattern::analyse(model_.terms,
                                 kProductsForSecond * (has_delay_ ? kDelayProof : kMatrixProof)))
       return false;

@@ -17,7 +17,7 @@ PreparedModel::PreparedModel(const Problem& problem, Purpose purpose)
     for (Expression& root : excluded_) root = -root;
     for (KnownRoot& root : added_roots_) root.real = -root.real;
   }
-  const BlasThreads serial(1);
+  const SerialBlas serial;
   const std::vector<int> swept = problem.parameters.varying();
   for (Subsystem& subsystem : split_into_subsystems(model)) {
     const int copies = subsystem.copies;

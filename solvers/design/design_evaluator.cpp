@@ -86,7 +86,7 @@ Sensitivity DesignEvaluator::weighted_gradient(std::span<const Index> points, co
     ranks.sum({columns.data(), static_cast<std::size_t>(columns.size())});
   } else {
     const auto lock = lock_trilinos();
-    const BlasThreads serial(1);
+    const SerialBlas serial;
     for (Index i = 0; i < count; ++i) {
       execution.check_in(static_cast<double>(i) / static_cast<double>(count));
       run_on_rows(execution.ranks, solver_.row_ranks(), [&] {

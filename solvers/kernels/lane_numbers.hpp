@@ -34,9 +34,19 @@ struct LaneComplex {
   }
   KOKKOS_FORCEINLINE_FUNCTION LaneComplex operator*(const Real& b) const { return {x * b, y * b}; }
   /// In this order it is four multiply-adds.
-  KOKKOS_FORCEINLINE_FUNCTION void add_product(const LaneComplex& a, const LaneComplex& b) {
+  template <class Factor>
+  KOKKOS_FORCEINLINE_FUNCTION void add_product(const LaneComplex<Factor>& a, const LaneComplex& b) {
     x = x + a.x * b.x - a.y * b.y;
     y = y + a.x * b.y + a.y * b.x;
+  }
+  KOKKOS_FORCEINLINE_FUNCTION void add_product(double a, const LaneComplex& b) {
+    x += a * b.x;
+    y += a * b.y;
+  }
+  /// Adds entry `index` of an array, times b.
+  KOKKOS_FORCEINLINE_FUNCTION void add_product(const double* parts, Index index,
+                                               const LaneComplex& b) {
+    add_product(LaneComplex<double>{parts[2 * index], parts[2 * index + 1]}, b);
   }
   [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION Real squared_modulus() const { return x * x + y * y; }
   [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION LaneComplex inverse() const {
@@ -65,6 +75,11 @@ struct LaneReal {
   KOKKOS_FORCEINLINE_FUNCTION LaneReal operator*(const Real& b) const { return {x * b}; }
   KOKKOS_FORCEINLINE_FUNCTION void add_product(const LaneReal& a, const LaneReal& b) {
     x += a.x * b.x;
+  }
+  KOKKOS_FORCEINLINE_FUNCTION void add_product(double a, const LaneReal& b) { x += a * b.x; }
+  KOKKOS_FORCEINLINE_FUNCTION void add_product(const double* array, Index index,
+                                               const LaneReal& b) {
+    add_product(array[index], b);
   }
   [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION Real squared_modulus() const { return x * x; }
   [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION LaneReal inverse() const { return {1.0 / x}; }

@@ -36,8 +36,7 @@ struct RowSums {
                                             Index last) {
     for (Index j = first; j < last; ++j, block += column_length) {
       const Number factor = x[j];
-      for (int row = 0; row < Rows; ++row)
-        sums[row] = sums[row] + factor * in_all_lanes<Real>(block[row]);
+      for (int row = 0; row < Rows; ++row) sums[row].add_product(block[row], factor);
     }
   }
   /// The same for a matrix of the kind of `Number`.
@@ -45,8 +44,7 @@ struct RowSums {
                                        const LaneVector<Real, Number>& x, Index first, Index last) {
     for (Index j = first; j < last; ++j, block += column_length * Number::kParts) {
       const Number factor = x[j];
-      for (int row = 0; row < Rows; ++row)
-        sums[row].add_product(Number::entry_of(block, row), factor);
+      for (int row = 0; row < Rows; ++row) sums[row].add_product(block, row, factor);
     }
   }
 };

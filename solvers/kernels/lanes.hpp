@@ -38,9 +38,11 @@ KOKKOS_FORCEINLINE_FUNCTION auto bits_of(Real x) {
   return with_same_bits<typename LaneBits<Real>::Type>(x);
 }
 
+/// Without an operation on it, GCC fills a wide vector lane by lane. Products take the scalar
+/// itself.
 template <class Real>
 KOKKOS_FORCEINLINE_FUNCTION Real in_all_lanes(double x) {
-  return x - Real{};
+  return x + Real{};
 }
 
 template <class Real>

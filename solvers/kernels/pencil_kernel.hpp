@@ -46,14 +46,13 @@ struct LaneSubstitution {
     for (Index i = top; i < end; ++i) {
       const Index row = is_forward ? i : top + end - 1 - i;
       const Index last = is_forward ? row : end;
-      Number entry = z[row];
+      Number known;
       for (Index j = is_forward ? top : row + 1; j < last; ++j)
-        entry = entry - factor(row, j) * z[j];
-      z.set(row, is_forward ? entry : entry * factor(row, row).inverse());
+        known.add_product(kernel.factors, j * kernel.order + row, z[j]);
+      const Number entry = z[row] - known;
+      const Number pivot = Number::entry_of(kernel.factors, row * kernel.order + row);
+      z.set(row, is_forward ? entry : entry * pivot.inverse());
     }
-  }
-  [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION Number factor(Index row, Index column) const {
-    return Number::entry_of(kernel.factors, column * kernel.order + row);
   }
 };
 
@@ -109,8 +108,7 @@ class LanePencil {
   [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION Number
   left_times(const LaneVector<Real, Number>& vector) const {
     Number sum;
-    for (Index i = 0; i < kernel_.order; ++i)
-      sum.add_product(Number::entry_of(kernel_.left, i), vector[i]);
+    for (Index i = 0; i < kernel_.order; ++i) sum.add_product(kernel_.left, i, vector[i]);
     return sum;
   }
   [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION Real

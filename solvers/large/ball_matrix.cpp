@@ -5,6 +5,8 @@
 #include <random>
 #include <utility>
 
+#include "models/sparse_matrix.hpp"
+
 namespace rightmost::detail {
 namespace {
 
@@ -45,14 +47,16 @@ Ball ball_product(Ball a, Ball b) {
 
 void BallMatrix::add(Ball scale, const BallMatrix& other) {
   if (scale.is_zero()) return;
-  for (const auto& [row, column, value] : other.entries)
-    entries.push_back({row, column, ball_product(scale, value)});
+  const auto added = entries.insert(entries.end(), other.entries.begin(), other.entries.end());
+  std::for_each(added, entries.end(),
+                [scale](Entry& one) { one.value = ball_product(scale, one.value); });
 }
 
 void BallMatrix::compress() {
   const auto place = [](const Entry& entry) { return std::pair(entry.row, entry.column); };
-  std::ranges::stable_sort(entries, {}, place);
+  sort_by_place(entries, size);
   std::vector<Entry> merged;
+  merged.reserve(entries.size());
   for (const Entry& entry : entries) {
     if (!merged.empty() && place(merged.back()) == place(entry)) {
       merged.back().value = ball_sum(merged.back().value, entry.value);

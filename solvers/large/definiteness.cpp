@@ -6,17 +6,20 @@
 #include "solvers/cancellation.hpp"
 #include "solvers/detached_step.hpp"
 #include "solvers/forms/moduli.hpp"
+#include "solvers/threads.hpp"
 
 namespace rightmost::detail {
 namespace {
 
 using SparseLdlt = Eigen::SimplicialLDLT<Eigen::SparseMatrix<double>>;
 
+/// A smaller matrix is factored within some tenths of a second, and a solve with it is not worth a
+/// thread.
+constexpr int kLeastDetached = 5000;
+
 /// The factors of the lower triangle of [matrix, border; border^T, 0] - shift I.
 std::shared_ptr<SparseLdlt> factor_bordered(const BallMatrix& matrix, const Matrix& border,
                                             double shift) {
-  // A smaller matrix is factored within some tenths of a second.
-  constexpr int kLeastDetached = 5000;
   const int size = matrix.size + static_cast<int>(border.cols());
   std::vector<Eigen::Triplet<double>> triplets;
   for (const auto& [row, column, value] : matrix.entries) {
@@ -94,8 +97,10 @@ bool DefiniteSolver::is_definite() const {
 }
 
 Matrix DefiniteSolver::solve(const Matrix& b) const {
-  poll_cancellation();
-  return factors_->ldlt->solve(b);
+  Matrix x(b.rows(), b.cols());
+  run_on_threads(b.rows() < kLeastDetached ? 1 : ThreadBudget::threads(), b.cols(),
+                 [&](Index j) { x.col(j) = factors_->ldlt->solve(b.col(j)); });
+  return x;
 }
 
 }  // namespace rightmost::detail

@@ -4,9 +4,9 @@
 
 #include "solvers/cancellation.hpp"
 #include "solvers/dense/lapack.hpp"
+#include "solvers/linear/exact_inverse.hpp"
 #include "solvers/linear/polling_operator.hpp"
 #include "solvers/linear/preconditioners.hpp"
-#include "solvers/linear/supernodal/complex_lu.hpp"
 
 namespace rightmost::detail {
 namespace {
@@ -26,51 +26,30 @@ bool solves_a_trial(const LinearSystem& system, const Layout& layout,
 /// A preconditioner that gains less than a digit in ten iterations is slower than a factorization.
 const PassedSettings kShortTrial{{{"Maximum Iterations", 40}}, ""};
 
-/// For the real equivalent of a complex matrix, on one rank.
-OperatorPtr make_complex_inverse(const SparseMatrix& doubled) {
-  ComplexSparseMatrix matrix{doubled.size / 2, {}};
-  for (const auto& [row, column, value] : doubled.entries) {
-    if (column % 2 == 0)
-      matrix.entries.push_back({row / 2, column / 2, row % 2 == 0 ? value : Complex(0, value)});
-  }
-  return make_operator([lu = ComplexLu(std::move(matrix))](const MultiVector& b) {
-    Matrix parts = b.to_host();
-    Eigen::Map<ComplexMatrix> numbers(reinterpret_cast<Complex*>(parts.data()), parts.rows() / 2,
-                                      parts.cols());
-    for (Index j = 0; j < numbers.cols(); ++j) numbers.col(j) = lu.solve(numbers.col(j));
-    return MultiVector::from_host(b.layout(), parts);
-  });
-}
-
-OperatorPtr make_exact_inverse(const SparseMatrix& matrix, const Layout& layout) {
-  const bool is_complex = layout.rows_per_state() == 2 && layout.communicator().size() == 1;
-  return is_complex ? make_complex_inverse(matrix) : make_direct_inverse(matrix, layout, {});
-}
-
 LinearSystem precondition(const SparseMatrix& matrix, const Layout& layout,
-                          const LinearOptions& options) {
+                          const LinearOptions& options,
+                          const std::shared_ptr<ExactInverses>& exact) {
   const PassedSettings& settings = options.preconditioner_settings;
   poll_cancellation(layout.communicator());
   const OperatorPtr op = polling(make_sparse_operator(matrix, layout));
   poll_cancellation(layout.communicator());
   const bool automatic = options.preconditioner == Preconditioner::automatic;
   const bool large = layout.rows() >= kLargestFactored * layout.rows_per_state();
-  if (automatic && !large && settings.values.empty())
-    return {op, make_exact_inverse(matrix, layout), true};
+  if (automatic && !large && settings.values.empty()) return {op, exact->of(matrix, layout), true};
   if (options.preconditioner == Preconditioner::klu2 || (automatic && !large))
     return {op, make_direct_inverse(matrix, layout, settings), true};
 
   LinearSystem system{op, nullptr};
   // Who names a preconditioner for a large model may have no memory for its factors.
   if (automatic || (!large && options.belos_settings.values.empty()))
-    system.make_exact = [matrix, layout] { return make_exact_inverse(matrix, layout); };
+    system.make_exact = [matrix, layout, exact] { return exact->of(matrix, layout); };
   try {
     system.preconditioner = options.preconditioner == Preconditioner::ilu
                                 ? make_incomplete_inverse(matrix, layout, settings)
                                 : make_multigrid_inverse(matrix, layout, settings);
   } catch (const SingularMatrix&) {
     if (!automatic) throw;
-    return {op, make_exact_inverse(matrix, layout), true};
+    return {op, exact->of(matrix, layout), true};
   }
   return system;
 }
@@ -95,7 +74,8 @@ HistorySolution solve_history(const ChebyshevMesh& mesh, double shift) {
 }
 
 LinearSystem generator_system(const Generator& generator, std::span<const double> values,
-                              double shift, const LinearOptions& options) {
+                              double shift, const LinearOptions& options,
+                              const std::shared_ptr<ExactInverses>& exact) {
   const Model& model = generator.model();
   const Layout states = generator.family().layout.with_rows_per_state(1);
   const HistorySolution history = solve_history(generator.mesh(), shift);
@@ -110,7 +90,7 @@ LinearSystem generator_system(const Generator& generator, std::span<const double
                           make_blockwise_operator(delayed.transpose()));
   }
   characteristic.compress();
-  const LinearSystem small = precondition(characteristic, states, options);
+  const LinearSystem small = precondition(characteristic, states, options, exact);
 
   const auto around =
       [feedback, present_of = make_blockwise_operator(Matrix::Identity(1, generator.mesh().size())),
@@ -138,15 +118,17 @@ LinearSystem generator_system(const Generator& generator, std::span<const double
 
 SystemFactory sparse_systems(const Model& model, const Layout& layout,
                              const LinearOptions& options) {
-  return [&model, layout, options](std::span<const double> values, Complex shift) {
+  return [&model, layout, options, exact = std::make_shared<ExactInverses>()](
+             std::span<const double> values, Complex shift) {
     return precondition(characteristic_matrix(model, values, shift),
-                        layout.with_rows_per_state(shift.imag() == 0 ? 1 : 2), options);
+                        layout.with_rows_per_state(shift.imag() == 0 ? 1 : 2), options, exact);
   };
 }
 
 SystemFactory generator_systems(const Generator& generator, const LinearOptions& options) {
-  return [&generator, options](std::span<const double> values, Complex shift) {
-    return generator_system(generator, values, shift.real(), options);
+  return [&generator, options, exact = std::make_shared<ExactInverses>()](
+             std::span<const double> values, Complex shift) {
+    return generator_system(generator, values, shift.real(), options, exact);
   };
 }
 

@@ -73,7 +73,14 @@ Index SpotCheck::check_count() const {
 Finding SpotCheck::examine(Index point, const MapState& map, Depth depth) {
   const auto estimate =
       map.points[point].status == Status::failed ? std::nullopt : std::optional(map.value(point));
-  if (depth == Depth::glance) return {point, solver_.glance(point, estimate, {}), std::nullopt};
+  if (depth == Depth::glance) {
+    // Its shift is far from the value, so it claims no more digits than Krylov-Schur was asked for.
+    constexpr double kGlanceError = kCheckTolerance / 10;
+    PointSpectrum spectrum = solver_.glance(point, estimate, {});
+    for (Eigenpair& pair : spectrum.leading)
+      pair.error = std::max(pair.error, kGlanceError * modulus(pair.value));
+    return {point, std::move(spectrum), std::nullopt};
+  }
   if (roots_ == nullptr) return {point, solver_.solve(point, estimate, {}), std::nullopt};
   const std::vector<double> values = sparse_->problem.parameters.values_at(point);
   try {
@@ -191,6 +198,19 @@ MultiVector SpotCheck::missing_vectors(const Finding& finding, const MultiVector
   return missing;
 }
 
+// A glance had no estimate to start from, so it may confirm the map and not overrule it.
+std::vector<Finding> SpotCheck::findings_at(std::vector<Index> points, const Execution& execution,
+                                            const MapState& map) {
+  std::vector<Finding> findings = std::exchange(made_ahead_, {});
+  if (!findings.empty()) points.clear();
+  for (const Finding& glance : findings) {
+    if (contradicts(glance, map)) points.push_back(glance.point);
+  }
+  std::erase_if(findings, [&](const Finding& glance) { return contradicts(glance, map); });
+  std::ranges::move(examine_all(points, execution, map, Depth::full), std::back_inserter(findings));
+  return findings;
+}
+
 bool SpotCheck::run(GreedyPra* loop, const Execution& execution, MapState& map) {
   const Problem& problem = sparse_->problem;
   std::vector<Finding> findings;
@@ -200,12 +220,7 @@ bool SpotCheck::run(GreedyPra* loop, const Execution& execution, MapState& map) 
     MultiVector missing(sparse_->family.layout, 0);
     const MultiVector space = loop != nullptr ? loop->reduced_basis() : missing;
     Index contradicted = 0;
-    // A glance had no estimate to start from, so it may confirm the map and not overrule it.
-    if (made_ahead_.empty() || std::ranges::any_of(made_ahead_, [&](const Finding& glance) {
-          return contradicts(glance, map);
-        }))
-      made_ahead_ = examine_all(points, execution, map, Depth::full);
-    for (const Finding& finding : std::exchange(made_ahead_, {})) {
+    for (const Finding& finding : findings_at(points, execution, map)) {
       findings.push_back(finding);
       inconclusive += finding.spectrum.leading.empty() || !finding.spectrum.complete ? 1 : 0;
       contradicted += contradicts(finding, map) ? 1 : 0;

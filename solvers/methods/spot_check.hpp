@@ -27,6 +27,9 @@ class SpotCheck {
   /// Ranks that do not share the rows share out the points. Glances end at the first unsettled one.
   std::vector<Finding> examine_all(const std::vector<Index>& points, const Execution& execution,
                                    const MapState& map, Depth depth);
+  /// The checks made ahead, if there are any, and else new ones.
+  std::vector<Finding> findings_at(std::vector<Index> points, const Execution& execution,
+                                   const MapState& map);
   [[nodiscard]] bool are_settled(const std::vector<Finding>& findings) const;
   [[nodiscard]] bool contradicts(const Finding& finding, const MapState& map) const;
   /// Whether the map claims a better eigenvalue than the point has. Far from normal, a value can

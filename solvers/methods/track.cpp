@@ -55,7 +55,7 @@ void track(const Problem& problem, const PreparedModel& model, const Execution& 
   if (points.empty()) return;
   WholeCounts whole;
   run_apart(execution.ranks, [&] {
-    const BlasThreads serial(1);
+    const SerialBlas serial;
     whole = RootFinder(model).count_whole(problem.parameters);
   });
   const double side = problem.target.kind == Target::Kind::leftmost ? -1 : 1;
@@ -78,7 +78,7 @@ bool is_proof_affordable(const Problem& problem, const PreparedModel& model,
   const double side = problem.target.kind == Target::Kind::leftmost ? -1 : 1;
   bool affordable = true;
   run_apart(execution.ranks, [&] {
-    const BlasThreads serial(1);
+    const SerialBlas serial;
     for (const Index point : probe_points(problem, kTrials)) {
       if (!affordable || map.has(point, kCounted)) continue;
       const Complex guess(side * map.points[point].real, map.points[point].imag);

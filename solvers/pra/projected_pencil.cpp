@@ -18,9 +18,6 @@ namespace {
 /// A prediction may be off by this share of the way that it has moved, and of the value itself.
 constexpr double kErrorPerMove = 0.5;
 constexpr double kErrorPerValue = 1e-8;
-/// Roots of delay systems meet often, and near such a meeting no prediction is safe. On a generator
-/// this share of the distance from the shift is added.
-constexpr double kErrorNearMeetings = 0.1;
 /// A value has kept its branch if the next prediction is this many times as far as its own.
 constexpr double kClearlyNearest = 4;
 /// Relative to the value: what the iteration leaves, and the gap below which two are one double.
@@ -40,6 +37,7 @@ struct Branch {
   ComplexVector moments = {};
   Complex predicted = {};
   bool followed = true;
+  bool is_credible = true;
   PencilBatch ahead = {};
 };
 
@@ -107,17 +105,21 @@ class ProjectedPencil final : public ProjectedProblem {
   }
 
   void keep_following(const RitzPairs& kept) override {
-    for (Branch& branch : branches_)
-      branch.followed = std::ranges::find(kept, branch.pair.value, &RitzPair::value) != kept.end();
+    for (Branch& branch : branches_) {
+      const auto pair = std::ranges::find(kept, branch.pair.value, &RitzPair::value);
+      branch.followed = pair != kept.end();
+      branch.is_credible = branch.followed && pair->residual <= kCredibleResidual;
+    }
   }
 
  private:
   [[nodiscard]] double merit(Complex value) const { return rule_.target.merit(value); }
 
   [[nodiscard]] double prediction_error(const Branch& branch) const {
+    // Roots of delay systems meet often, and near such a meeting no prediction is safe.
+    if (rule_.near_shift && branch.is_credible) return kInfinity;
     const Complex last = branch.pair.value;
-    return kErrorPerMove * modulus(branch.predicted - last) + kErrorPerValue * modulus(last) +
-           (rule_.near_shift ? kErrorNearMeetings * modulus(last - *rule_.near_shift) : 0);
+    return kErrorPerMove * modulus(branch.predicted - last) + kErrorPerValue * modulus(last);
   }
 
   struct Candidate {

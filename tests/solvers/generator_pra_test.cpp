@@ -28,6 +28,19 @@ INSTANTIATE_TEST_SUITE_P(ShiftInvertPra, PaperExample,
                                          "heat_tuned"),
                          [](const auto& test) { return test.param; });
 
+// On the first rig the rightmost root is only the fourth nearest to the shift, so one spurious
+// value among the nearest would hide it. Whether there is one depends on rounding.
+TEST(ShiftInvertPra, FindsTheRootsOfThePapersRigUnaided) {
+  for (const char* name : {"ten_state_rig_a", "ten_state_rig_b"}) {
+    const Map proven = map(shipped(name));
+    for (const int nodes : {40, 51, 64, 77, 102}) {
+      SCOPED_TRACE(nodes);
+      Study study = shipped(name).set("solver", "{method: shift-invert-pra, verify: false}");
+      expect_same_map(map(study.set("solver.nodes", nodes)), proven, 1e-6);
+    }
+  }
+}
+
 Study unverified_oscillator() {
   return shipped("oscillator_nonsmooth").set("solver", "{method: shift-invert-pra, verify: false}");
 }

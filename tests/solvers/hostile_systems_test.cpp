@@ -203,9 +203,10 @@ class HostileDraw {
   std::mt19937_64 random_;
 };
 
-// RIGHTMOST_TRIALS and RIGHTMOST_FIRST_TRIAL select the systems; each has its own seed.
-TEST(HostileSystemsProperty, NoBoundIsFalse) {
-  const long trials = number_from_environment("RIGHTMOST_TRIALS", 600);
+/// RIGHTMOST_TRIALS and RIGHTMOST_FIRST_TRIAL select the systems; each has its own seed. One in
+/// `sweep_one_in` gets a sweep.
+void expect_no_false_bound(long usual_trials, int sweep_one_in) {
+  const long trials = number_from_environment("RIGHTMOST_TRIALS", usual_trials);
   const long first = number_from_environment("RIGHTMOST_FIRST_TRIAL", 0);
   MapOptions options;
   options.threads = 1;
@@ -217,10 +218,10 @@ TEST(HostileSystemsProperty, NoBoundIsFalse) {
     HostileDraw draw(trial);
     const Hostile system = draw.next();
     // A sweep is long enough to be counted as a cell.
-    const std::string study =
-        fmt::format("parameters: {{p: {}}}\nsolver: {{tolerance: 1e-{}}}\nmodel: {}",
-                    draw.whole(0, 29) == 0 ? "{from: 0, to: 1/32, points: 17}" : "{values: [0]}",
-                    draw.whole(0, 1) == 0 ? 9 : 2, system.model);
+    const std::string study = fmt::format(
+        "parameters: {{p: {}}}\nsolver: {{tolerance: 1e-{}}}\nmodel: {}",
+        draw.whole(0, sweep_one_in - 1) == 0 ? "{from: 0, to: 1/32, points: 17}" : "{values: [0]}",
+        draw.whole(0, 1) == 0 ? 9 : 2, system.model);
     const Map found = map(Study::from_text(study), options);
     for (std::int64_t point = 0; point < found.summary().points; ++point, ++points) {
       const double truth = system.truth(found.parameters(point)[0]);
@@ -243,6 +244,11 @@ TEST(HostileSystemsProperty, NoBoundIsFalse) {
   EXPECT_GE(100 * decided, 98 * points);
   EXPECT_GE(100 * verified, 85 * points);
 }
+
+TEST(HostileSystemsProperty, NoBoundIsFalse) { expect_no_false_bound(600, 30); }
+
+// Most of these points are proven by the kernels.
+TEST(HostileSystemsProperty, NoBoundOnASweepIsFalse) { expect_no_false_bound(100, 1); }
 
 }  // namespace
 }  // namespace rightmost::test

@@ -4,32 +4,42 @@
 
 #include "solvers/forms/moduli.hpp"
 #include "solvers/large/slow/slow_form.hpp"
+#include "solvers/threads.hpp"
 
 namespace rightmost::detail {
 
 SlowReduction::SlowReduction(const LargeModel& model, SlowSpace space) : space_(std::move(space)) {
   // A term that takes no more than this from the energy of the fast modes needs no sharper bound.
   constexpr double kHarmlessShare = 0.1;
-  add_part(model.undelayed(), 0, 0, 0);
+  const BallMatrix undelayed = model.undelayed();
+  const BallMatrix mass = model.mass();
+  std::vector<const BallMatrix*> matrices;
+  const auto add = [&](const BallMatrix& matrix, int shape, int delay) {
+    matrices.push_back(&matrix);
+    Part& part = parts_.emplace_back();
+    part.shape = shape;
+    part.delay = delay;
+    part.reference = shape != 0 && delay == 0 ? model.centre.shapes[shape].mid : 0;
+  };
+  add(undelayed, 0, 0);
   for (const BallTerm& term : model.terms) {
-    if (term.derivative || (term.shape == 0 && term.delay == 0)) continue;
-    const double reference = term.delay == 0 ? model.centre.shapes[term.shape].mid : 0;
-    add_part(term.matrix, term.shape, term.delay, reference);
-    const Ball range = model.range.shapes[term.shape];
-    const double largest = std::abs(range.mid - reference) + range.radius;
+    if (!term.derivative && (term.shape != 0 || term.delay != 0))
+      add(term.matrix, term.shape, term.delay);
+  }
+  add(mass, 0, 0);
+  for_each_task(std::ssize(parts_), [&](Index k) {
+    Part& part = parts_[k];
+    project(*matrices[k], part);
+    if (part.shape == 0 && part.delay == 0) return;
+    const Ball range = model.range.shapes[part.shape];
+    const double largest = std::abs(range.mid - part.reference) + range.radius;
     // A design variable has no range.
     const double likely = is_one_value(range, 0) ? std::max(range.size(), 1.0) : largest;
-    parts_.back().fast_share =
-        space_.fast_share(term.matrix, term.delay == 0, kHarmlessShare / likely);
-  }
-  add_part(model.mass(), 0, 0, 0);
+    part.fast_share = space_.fast_share(*matrices[k], part.delay == 0, kHarmlessShare / likely);
+  });
 }
 
-void SlowReduction::add_part(const BallMatrix& matrix, int shape, int delay, double reference) {
-  Part& part = parts_.emplace_back();
-  part.shape = shape;
-  part.delay = delay;
-  part.reference = reference;
+void SlowReduction::project(const BallMatrix& matrix, Part& part) const {
   std::vector<Eigen::Triplet<double>> triplets;
   triplets.reserve(matrix.entries.size());
   for (const auto& [row, column, value] : matrix.entries)

@@ -40,7 +40,7 @@ class SlowReduction final : public Reduction {
   [[nodiscard]] const std::vector<Part>& parts() const { return parts_; }
 
  private:
-  void add_part(const BallMatrix& matrix, int shape, int delay, double reference);
+  void project(const BallMatrix& matrix, Part& part) const;
 
   SlowSpace space_;
   std::vector<Part> parts_;

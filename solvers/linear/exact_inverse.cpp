@@ -1,0 +1,70 @@
+#include "solvers/linear/exact_inverse.hpp"
+
+#include <utility>
+
+#include "solvers/linear/preconditioners.hpp"
+#include "solvers/linear/supernodal/complex_lu.hpp"
+#include "solvers/linear/supernodal/frontal_lu.hpp"
+
+namespace rightmost::detail {
+namespace {
+
+ComplexSparseMatrix from_real_equivalent(const SparseMatrix& doubled) {
+  ComplexSparseMatrix matrix{doubled.size / 2, {}};
+  // An even row has the real part of each entry, and next to it minus the imaginary part.
+  for (const auto& [row, column, value] : doubled.entries) {
+    if (row % 2 == 1) continue;
+    const Complex part = column % 2 == 0 ? value : Complex(0, -value);
+    auto& entries = matrix.entries;
+    if (entries.empty() || entries.back().row != row / 2 || entries.back().column != column / 2)
+      entries.push_back({row / 2, column / 2, 0});
+    entries.back().value += part;
+  }
+  return matrix;
+}
+
+/// `solve` overwrites host columns of `Scalar` with their solutions.
+template <class Scalar, class Solve>
+OperatorPtr solving_on_host(Solve solve) {
+  return make_operator([own = std::move(solve)](const MultiVector& b) {
+    constexpr auto kParts = static_cast<Index>(sizeof(Scalar) / sizeof(double));
+    Matrix parts = b.to_host();
+    own(Eigen::Map<typename FrontalLu<Scalar>::Dense>(reinterpret_cast<Scalar*>(parts.data()),
+                                                      parts.rows() / kParts, parts.cols()));
+    return MultiVector::from_host(b.layout(), parts);
+  });
+}
+
+}  // namespace
+
+template <class Scalar, class Entries>
+OperatorPtr ExactInverses::by_fronts(const Entries& matrix) {
+  std::vector<FrontTree::Place> pattern;
+  std::vector<Scalar> values;
+  pattern.reserve(matrix.entries.size());
+  values.reserve(matrix.entries.size());
+  for (const auto& [row, column, value] : matrix.entries) {
+    pattern.push_back({row, column});
+    values.push_back(value);
+  }
+  if (!last_tree_ || last_tree_->pattern() != pattern)
+    last_tree_ = std::make_shared<FrontTree>(matrix.size, std::move(pattern));
+  auto lu = FrontalLu<Scalar>::factor(last_tree_, values);
+  if (!lu) return nullptr;
+  return solving_on_host<Scalar>([own = std::move(*lu)](auto b) { own.solve_in_place(b); });
+}
+
+OperatorPtr ExactInverses::of(const SparseMatrix& matrix, const Layout& layout) {
+  if (layout.communicator().size() > 1) return make_direct_inverse(matrix, layout, {});
+  if (layout.rows_per_state() == 1) {
+    const OperatorPtr inverse = by_fronts<double>(matrix);
+    return inverse ? inverse : make_direct_inverse(matrix, layout, {});
+  }
+  ComplexSparseMatrix complex = from_real_equivalent(matrix);
+  if (OperatorPtr inverse = by_fronts<Complex>(complex)) return inverse;
+  return solving_on_host<Complex>([lu = ComplexLu(std::move(complex))](auto b) {
+    for (auto column : b.colwise()) column = lu.solve(column);
+  });
+}
+
+}  // namespace rightmost::detail
