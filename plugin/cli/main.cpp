@@ -45,6 +45,7 @@ int run_program(int argc, char** argv) {
 }  // namespace
 
 int main(int argc, char** argv) {
+  rightmost::cli::keep_freed_memory();
   const int status = run_program(argc, argv);
   // All is written. A normal exit would wait for a step of LAPACK that the run has left behind.
   if (rightmost::cli::stop_signal() != 0) std::_Exit(status);

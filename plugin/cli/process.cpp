@@ -15,6 +15,10 @@
 
 #include "solvers/blas_memory.hpp"
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 namespace rightmost::cli {
 namespace {
 
@@ -86,6 +90,15 @@ MpiSession::~MpiSession() {
 
 void MpiSession::abort(int status) const {
   if (size_ > 1) MPI_Abort(MPI_COMM_WORLD, status);
+}
+
+void keep_freed_memory() {
+#ifdef __GLIBC__
+  // The most that glibc would raise these to by itself.
+  constexpr int kLargestFromHeap = 32 << 20;
+  mallopt(M_MMAP_THRESHOLD, kLargestFromHeap);
+  mallopt(M_TRIM_THRESHOLD, 2 * kLargestFromHeap);
+#endif
 }
 
 void catch_stop_signals() {

@@ -24,6 +24,10 @@ class MpiSession {
   int size_ = 1;
 };
 
+/// Has the C library reuse the memory of long vectors, which it would hand back to the system and
+/// fault in again at each step. The library leaves this choice to its host.
+void keep_freed_memory();
+
 /// From here on, SIGINT and SIGTERM end the process with the status 128 plus their number.
 void catch_stop_signals();
 /// Once this has been asked, there are results to lose: the first signal only makes it false, and a

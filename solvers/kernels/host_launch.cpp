@@ -6,6 +6,9 @@
 namespace rightmost::detail {
 namespace {
 
+// nvcc refuses vector types in functions that a device could call.
+#ifndef __CUDACC__
+#define RIGHTMOST_HAS_LANES
 using TwoDoubles = double __attribute__((vector_size(16)));
 
 template <class Kernel>
@@ -14,8 +17,9 @@ struct TwoPoints {
   Kernel kernel;
   void operator()(Index item) const { at_points<TwoDoubles>(kernel, item * kLanes); }
 };
+#endif
 
-#if defined(__x86_64__) && !defined(__CUDACC__)
+#if defined(__x86_64__) && defined(RIGHTMOST_HAS_LANES)
 #define RIGHTMOST_HAS_WIDE_LANES
 using FourDoubles = double __attribute__((vector_size(32)));
 using EightDoubles = double __attribute__((vector_size(64)));
@@ -50,13 +54,15 @@ int widest_lanes() {
 }
 
 template <class Kernel>
-void run_on_this_thread(const Kernel& kernel, int lanes) {
+void run_on_this_thread(const Kernel& kernel, [[maybe_unused]] int lanes) {
   const auto space = space_of_this_thread();
 #ifdef RIGHTMOST_HAS_WIDE_LANES
   if (lanes == 8) return launch(space, EightPoints<Kernel>{kernel});
   if (lanes == 4) return launch(space, FourPoints<Kernel>{kernel});
 #endif
+#ifdef RIGHTMOST_HAS_LANES
   if (lanes == 2) return launch(space, TwoPoints<Kernel>{kernel});
+#endif
   launch(space, OnePoint<Kernel>{kernel});
 }
 

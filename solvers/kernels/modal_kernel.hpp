@@ -22,14 +22,17 @@ class LaneLoop {
         pole_(LaneComplex<Real>::entry_of(kernel.nearest_poles, root)),
         is_real_(kernel.starts.parts[2 * root + 1] == 0) {}
 
-  [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION Number step(const Number& s) const {
+  [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION Number step(const Number& from) const {
+    // A mode that the loop does not reach is a root exactly on its pole, where G has no value.
+    const Number aside{4 * kEpsilon * (lane_abs(pole_.x) + lane_abs(pole_.y)), Real{}};
+    const Number s = from + aside;
     sum_over_modes(s);
     form_return_difference(s);
     // f'/f = 1 / (s - p) + the sum of pivot' / pivot. At a root the last pivot is zero.
     const Number others = eliminate() + (s - pole_).inverse();
     const Dual last = at(difference(kernel_.inputs - 1, kernel_.inputs - 1));
     const Number step = last.value * (last.slope + last.value * others).inverse();
-    return {step.x, is_real_ ? Real{} : step.y};
+    return {step.x - (s.x - from.x), is_real_ ? Real{} : step.y};
   }
 
  private:

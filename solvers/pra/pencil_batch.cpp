@@ -34,7 +34,7 @@ void PencilBatch::weigh_members(const ProjectedFamily& space, const PointValues&
 }
 
 void PencilBatch::run(const ReducedPencil& pencil, const FactoredPair& from,
-                      const PointValues& path, Index point, int lanes) {
+                      const PointValues& path, Index point, double allowed_error, int lanes) {
   first_ = point;
   end_ = std::min(point + kPack, path.points);
   weigh_members(pencil.space(), path);
@@ -55,7 +55,7 @@ void PencilBatch::run(const ReducedPencil& pencil, const FactoredPair& from,
                    .left = left.data(),
                    .start = start.data(),
                    .relative = pencil.relative_tolerance(),
-                   .absolute = pencil.rounding_level(),
+                   .absolute = pencil.rounding_level() + allowed_error,
                    .weights = weights_.rows(),
                    .scratch = scratch_.rows(),
                    .pairs = pairs_.rows()},

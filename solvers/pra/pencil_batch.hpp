@@ -12,8 +12,9 @@ namespace rightmost::detail {
 class PencilBatch {
  public:
   /// Iterates at `point` and those after it, from the pair's vector and with its factors.
+  /// `allowed_error` adds to the pencil's tolerance.
   void run(const ReducedPencil& pencil, const FactoredPair& from, const PointValues& path,
-           Index point, int lanes = widest_lanes());
+           Index point, double allowed_error, int lanes = widest_lanes());
   void clear() { end_ = first_; }
   [[nodiscard]] bool holds(Index point) const { return first_ <= point && point < end_; }
   /// Moves the pair to a point that it holds, if the iteration has converged there.

@@ -18,6 +18,9 @@ namespace {
 /// A prediction may be off by this share of the way that it has moved, and of the value itself.
 constexpr double kErrorPerMove = 0.5;
 constexpr double kErrorPerValue = 1e-8;
+/// A branch that is behind is iterated on until its error is this share of the gap. With
+/// kUsualCondition, that holds until the gap has shrunk to a hundredth.
+constexpr double kErrorPerGap = 1e-4;
 /// A value has kept its branch if the next prediction is this many times as far as its own.
 constexpr double kClearlyNearest = 4;
 /// Relative to the value: what the iteration leaves, and the gap below which two are one double.
@@ -39,6 +42,8 @@ struct Branch {
   bool followed = true;
   bool is_credible = true;
   PencilBatch ahead = {};
+  /// In the values of `ahead`, beyond the tolerance.
+  double allowed_error = 0;
 };
 
 class ProjectedPencil final : public ProjectedProblem {
@@ -49,6 +54,7 @@ class ProjectedPencil final : public ProjectedProblem {
   RitzPairs solve(std::span<const double> values, const RitzPairs& /*previous*/) override {
     pencil_.move_to(values);
     branches_.clear();
+    lead_ = -kInfinity;
     RitzPairs pairs;
     for (const auto& [value, is_contender] : candidates()) {
       Branch branch{{value, start_vector(), start_vector()}};
@@ -92,16 +98,20 @@ class ProjectedPencil final : public ProjectedProblem {
         assured = std::max(assured, merit(branch.predicted) - prediction_error(branch));
     }
 
-    const FactoredPair* best = nullptr;
+    contenders_.clear();
     for (Branch& branch : branches_) {
       if (!branch.followed || merit(branch.predicted) + prediction_error(branch) < assured)
         continue;
       // If the last candidate can win, so may one that was left out.
       if (truncated_ && &branch == &branches_.back()) return std::nullopt;
-      if (!advance(branch, path, point) || !kept_its_branch(branch)) return std::nullopt;
-      if (best == nullptr || merit(branch.pair.value) > merit(best->value)) best = &branch.pair;
+      const double behind = std::max(lead_ - merit(branch.pair.value), 0.0);
+      if (!advance(branch, path, point, kErrorPerGap * behind)) return std::nullopt;
+      contenders_.push_back(&branch);
     }
-    return best == nullptr ? std::nullopt : std::optional(ritz_pair(*best));
+    const FactoredPair* best = best_contender(path, point);
+    if (best == nullptr) return std::nullopt;
+    lead_ = merit(best->value);
+    return ritz_pair(*best);
   }
 
   void keep_following(const RitzPairs& kept) override {
@@ -164,14 +174,37 @@ class ProjectedPencil final : public ProjectedProblem {
   }
 
   /// By the kernel, with the factors of an earlier point, and where that is too slow by the host.
-  bool advance(Branch& branch, const PointValues& path, Index point) {
-    if (!branch.ahead.holds(point)) branch.ahead.run(pencil_, branch.pair, path, point);
-    if (branch.ahead.take(point, branch.pair)) return branch.pair.value.imag() >= 0;
-    return factor_anew(branch, branch.predicted);
+  /// A new run of the kernel may leave that much error. Says whether the branch is still itself.
+  bool advance(Branch& branch, const PointValues& path, Index point, double allowed_error) {
+    if (!branch.ahead.holds(point)) {
+      branch.allowed_error = allowed_error;
+      branch.ahead.run(pencil_, branch.pair, path, point, allowed_error);
+    }
+    const bool converged = branch.ahead.take(point, branch.pair)
+                               ? branch.pair.value.imag() >= 0
+                               : factor_anew(branch, branch.predicted);
+    return converged && kept_its_branch(branch);
+  }
+
+  /// Iterates in full on those whose error leaves it open. Null if one is lost.
+  const FactoredPair* best_contender(const PointValues& path, Index point) {
+    while (!contenders_.empty()) {
+      const FactoredPair& best = std::ranges::max(contenders_, {}, [&](Branch* one) {
+                                   return merit(one->pair.value);
+                                 })->pair;
+      const auto open = std::ranges::find_if(contenders_, [&](const Branch* one) {
+        return merit(best.value) - merit(one->pair.value) < kUsualCondition * one->allowed_error;
+      });
+      if (open == contenders_.end()) return &best;
+      (*open)->ahead.clear();
+      if (!advance(**open, path, point, 0)) break;
+    }
+    return nullptr;
   }
 
   bool factor_anew(Branch& branch, Complex shift) {
     branch.ahead.clear();
+    branch.allowed_error = 0;
     FactoredPair& pair = branch.pair;
     const bool converged = pencil_.inverse_iteration(shift, pair);
     const ProjectedFamily& space = pencil_.space();
@@ -190,8 +223,8 @@ class ProjectedPencil final : public ProjectedProblem {
   /// Whether the value came out much closer to its own prediction than that is to any other.
   [[nodiscard]] bool kept_its_branch(const Branch& branch) const {
     const Complex value = branch.pair.value;
-    const double needed =
-        kClearlyNearest * modulus(value - branch.predicted) - kIterationError * modulus(value);
+    const double needed = kClearlyNearest * modulus(value - branch.predicted) -
+                          kIterationError * modulus(value) - kClearlyNearest * branch.allowed_error;
     if (branch.predicted.imag() != 0 && needed > branch.predicted.imag()) return false;
     return std::ranges::all_of(branches_, [&](const Branch& other) {
       const double distance = modulus(other.predicted - branch.predicted);
@@ -208,6 +241,9 @@ class ProjectedPencil final : public ProjectedProblem {
   SelectionRule rule_;
   double tolerance_;
   std::vector<Branch> branches_;
+  std::vector<Branch*> contenders_;
+  /// The merit of the wanted value at the last point that was followed.
+  double lead_ = -kInfinity;
   /// Whether the spectrum has more values than there are branches.
   bool truncated_ = false;
   Index entries_drawn_ = 0;

@@ -24,9 +24,10 @@ namespace rightmost::detail {
 
 void parametric_residual_arnoldi(PraSteps& pra) {
   while (true) {
-    pra.solve_reduced_problems();                                   // 4, 5
-    if (pra.has_converged() || pra.is_out_of_iterations()) return;  // 2
-    if (pra.is_full()) pra.restart();                               // 6 to 8
+    pra.solve_reduced_problems();  // 4, 5
+    if (pra.is_out_of_iterations()) return;
+    if (pra.is_full() && !pra.has_converged()) pra.restart();  // 6 to 8
+    if (pra.has_converged()) return;                           // 2
     const RitzBlock x = pra.eigenvectors(pra.samples().unconverged_pairs());
     const FactoredImage w = pra.apply_to_low_rank(x);  // 10, 11
     const MultiVector u = pra.residual_basis(w);       // 12 to 14

@@ -78,7 +78,7 @@ TEST_P(AtEachWidth, EveryEigenvalueOfAPencilIsFollowedAsByPlainIteration) {
       FactoredPair pair{value, start, start};
       ASSERT_TRUE(pencil.inverse_iteration(value, pair));
       PencilBatch batch;
-      batch.run(pencil, pair, path, 1, lanes());
+      batch.run(pencil, pair, path, 1, 0, lanes());
       for (Index point = 1; point < kPoints; ++point) {
         ASSERT_TRUE(batch.holds(point) && batch.take(point, pair)) << dimension << value;
         const DelaySystem system = projection.system_at(path.at(point));
@@ -103,7 +103,7 @@ TEST_P(AtEachWidth, APointTooFarForTheOldFactorsIsLeftToTheHost) {
   FactoredPair pair{0, start, start};
   ASSERT_TRUE(pencil.inverse_iteration(pencil.spectrum()[0], pair));
   PencilBatch batch;
-  batch.run(pencil, pair, path, 1, lanes());
+  batch.run(pencil, pair, path, 1, 0, lanes());
   EXPECT_TRUE(batch.take(1, pair));
   EXPECT_FALSE(batch.take(2, pair));
 }

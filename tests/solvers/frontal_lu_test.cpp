@@ -65,6 +65,18 @@ TEST(FrontalLu, ExchangesRowsInsideAFrontAndRefusesASingularOne) {
   EXPECT_FALSE(FrontalLu<double>::factor(tree, std::vector{1.0, 2.0, 2.0, 4.0}));
 }
 
+TEST(FrontalLu, RefusesFactorsThatGrow) {
+  // Each pivot on this cycle doubles the entries in its last row or column.
+  constexpr int kSize = 200;
+  std::vector<FrontTree::Place> pattern;
+  std::vector<double> entries;
+  for (int row = 0; row < kSize; ++row) {
+    pattern.insert(pattern.end(), {{row, row}, {row, (row + 1) % kSize}});
+    entries.insert(entries.end(), {1, 2});
+  }
+  EXPECT_FALSE(FrontalLu<double>::factor(std::make_shared<FrontTree>(kSize, pattern), entries));
+}
+
 TEST(ExactInverses, PivotFreelyWhereTheFrontsCannot) {
   // A cycle without a diagonal, too long for one front.
   constexpr int kSize = 200;
@@ -77,7 +89,8 @@ TEST(ExactInverses, PivotFreelyWhereTheFrontsCannot) {
   EXPECT_FALSE(FrontalLu<double>::factor(std::make_shared<FrontTree>(kSize, pattern),
                                          std::vector(kSize, 2.0)));
   const auto lock = lock_trilinos();
-  const SparseMatrix diagonal = SparseMatrix::identity(kSize);
+  SparseMatrix diagonal{kSize, {}};
+  diagonal.add(3, SparseMatrix::identity(kSize, {0, kSize}));
   ExactInverses inverses;
   for (const SparseMatrix& matrix :
        {cycle, real_equivalent(cycle, cycle), real_equivalent(diagonal, cycle)}) {

@@ -100,6 +100,8 @@ template <class Scalar>
 bool FrontalLu<Scalar>::eliminate(const Front& front, Block& block, Index stored) {
   // An entry this small against its column is still a stable pivot, as in KLU.
   constexpr double kLeastPivot = 1e-3;
+  // The scaled rows start at 1. Entries that grow beyond this leave under ten digits in a solve.
+  constexpr double kMostGrowth = 1e6;
   const Index k = front.pivots;
   for (Index j = 0; j < k; ++j) {
     const Index below = front.size() - j - 1;
@@ -108,6 +110,7 @@ bool FrontalLu<Scalar>::eliminate(const Front& front, Block& block, Index stored
     if (!(largest >
           kLeastPivot * kLeastPivot * block.col(j).tail(below + 1).cwiseAbs2().maxCoeff()))
       return false;
+    if (largest > kMostGrowth * kMostGrowth) return false;
     exchanges_[front.first + j] = static_cast<int>(j + best);
     if (best > 0) block.row(j).swap(block.row(j + best));
     block(j, j) = 1.0 / block(j, j);
@@ -123,6 +126,7 @@ bool FrontalLu<Scalar>::eliminate(const Front& front, Block& block, Index stored
     for (Index i = 0; i < j; ++i) upper.col(j) -= block(j, i) * upper.col(i);
   }
   if (front.border > 0) {
+    if (upper.cwiseAbs2().maxCoeff() > kMostGrowth * kMostGrowth) return false;
     block.bottomRightCorner(front.border, front.border).noalias() -=
         block.bottomLeftCorner(front.border, k) * upper.transpose();
   }
