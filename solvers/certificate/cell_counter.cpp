@@ -44,7 +44,11 @@ std::optional<double> CellCounter::line_in_gap(CharacteristicFunction& f, double
   for (const Root& root : roots_.roots()) {
     // A multiple root has no first-order movement, but a little way off it has that of the cluster.
     const double offset = root.multiplicity > 1 ? 0.01 * f.scale() : 0;
-    ranges.push_back({root.value, kClearance * f.movement(root.value + offset) + offset});
+    const double movement = f.movement(root.value + offset);
+    // One that would pass its neighbour meets it, and goes on like a square root.
+    const double gap = roots_.isolation(root);
+    const double reach = gap < movement ? std::sqrt(movement * gap) : movement;
+    ranges.push_back({root.value, kClearance * reach + offset});
   }
   if (ranges.empty()) return std::isfinite(floor) ? std::optional(floor) : std::nullopt;
   std::ranges::sort(ranges, std::greater<>(), &Range::right);

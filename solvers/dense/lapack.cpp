@@ -23,6 +23,8 @@ constexpr int kLayout = LAPACK_COL_MAJOR;
 /// Up to this size, OpenBLAS spends longer on the calls inside an LU factorization than on its
 /// sums.
 constexpr int kSmallLu = 80;
+/// The same for a solve with one column, for which it also takes a lock that all threads share.
+constexpr int kSmallSolve = 128;
 
 /// Eigen's factorization in LAPACK's form. Returns 1 if a pivot is zero.
 int factor_small(Matrix& a, std::vector<int>& pivots) {
@@ -291,7 +293,14 @@ void DenseLu<Scalar>::factor() {
 
 template <class Scalar>
 typename DenseLu<Scalar>::Column DenseLu<Scalar>::solve(Column b) const {
-  solve_in_place('N', factors_.rows(), 1, factors_.data(), pivots_.data(), b.data());
+  const Index n = size();
+  if (n > kSmallSolve) {
+    solve_in_place('N', n, 1, factors_.data(), pivots_.data(), b.data());
+    return b;
+  }
+  for (Index j = 0; j < n; ++j) std::swap(b[j], b[pivots_[j] - 1]);
+  for (Index j = 0; j < n; ++j) b.tail(n - j - 1) -= Scalar(b[j]) * factors_.col(j).tail(n - j - 1);
+  for (Index j = n; j-- > 0;) b.head(j) -= Scalar(b[j] /= factors_(j, j)) * factors_.col(j).head(j);
   return b;
 }
 

@@ -63,13 +63,19 @@ void track(const Problem& problem, const PreparedModel& model, const Execution& 
     const Complex value(side * map.points[point].real, map.points[point].imag);
     return is_finite(value) ? std::optional(value) : std::nullopt;
   };
-  solve_points(
-      execution, points, longest_chunk, map, [&](std::span<const Index> chunk, Pace& pace) {
-        pace.keep_going();
-        RootFinder(model).sweep(
-            {problem.parameters, chunk, whole, guess,
-             [&](Index point, const Abscissa* found) { settle(problem, point, found, map); }});
-      });
+  // Each chunk starts with a count of its own, which costs as much as this many points in its cell.
+  // A small map still gives eight threads a chunk each.
+  constexpr Index kWorthACount = 128;
+  constexpr Index kFewestChunks = 8;
+  const Index length = std::max(chunk_length(std::ssize(points), longest_chunk),
+                                std::min({(std::ssize(points) + kFewestChunks - 1) / kFewestChunks,
+                                          kWorthACount, longest_chunk}));
+  solve_chunks(execution, points, length, map, [&](std::span<const Index> chunk, Pace& pace) {
+    pace.keep_going();
+    RootFinder(model).sweep(
+        {problem.parameters, chunk, whole, guess,
+         [&](Index point, const Abscissa* found) { settle(problem, point, found, map); }});
+  });
 }
 
 bool is_proof_affordable(const Problem& problem, const PreparedModel& model,

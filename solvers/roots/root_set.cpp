@@ -202,6 +202,14 @@ const Root* RootSet::rightmost() const {
   return best;
 }
 
+double RootSet::isolation(const Root& root) const {
+  double distance = root.value.imag() == 0 ? kInfinity : 2 * root.value.imag();
+  for (const Root& other : roots()) {
+    if (&other != &root) distance = std::min(distance, modulus(other.value - root.value));
+  }
+  return distance;
+}
+
 Index RootSet::weight_right_of(double line) const {
   Index weight = 0;
   for (const Root& root : roots_) weight += root.value.real() > line ? root.weight() : 0;

@@ -26,6 +26,8 @@ class RootSet {
   [[nodiscard]] bool is_excluded(const Root& root) const;
   /// Of roots level within rounding, the lowest. Null if the set has none but excluded ones.
   [[nodiscard]] const Root* rightmost() const;
+  /// The distance from one of its roots to the nearest other, conjugates included.
+  [[nodiscard]] double isolation(const Root& root) const;
   [[nodiscard]] Index weight_right_of(double line) const;
 
  private:

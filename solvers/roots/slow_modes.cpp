@@ -47,15 +47,6 @@ double influence_of_fast_modes(const DelaySystem& system, Index slow, double lin
   return distance > 0 ? there * back / distance : kInfinity;
 }
 
-/// The distance to the nearest other root, conjugates included.
-double isolation(const Root& root, const RootSet& found) {
-  double distance = root.value.imag() == 0 ? kInfinity : 2 * root.value.imag();
-  for (const Root& other : found.roots()) {
-    if (&other != &root) distance = std::min(distance, modulus(other.value - root.value));
-  }
-  return distance;
-}
-
 }  // namespace
 
 std::vector<Complex> SlowModeSearch::leading_roots(const DelaySystem& system,
@@ -97,7 +88,7 @@ std::vector<Complex> SlowModeSearch::attempt(const DelaySystem& system,
       if (root.value.real() < line) continue;
       const auto exact =
           root.multiplicity == 1 ? residual_inverse_iteration(system, root.value) : std::nullopt;
-      const double room = std::min(isolation(root, search_.found()) / 2, root.value.real() - line);
+      const double room = std::min(search_.found().isolation(root) / 2, root.value.real() - line);
       if (!exact || !(modulus(*exact - root.value) < room)) return {};
       roots.push_back(*exact);
     }

@@ -65,7 +65,7 @@ def sizes() -> None:
 
 def factorizations() -> None:
     """A complex shift behind Belos: in complex arithmetic, and by KLU2 at twice the size."""
-    print_header("States", "Complex supernodal LU, s", "KLU2, s", "Peak MB", "Peak MB with KLU2")
+    print_header("States", "Complex multifrontal LU, s", "KLU2, s", "Peak MB", "Peak MB with KLU2")
     for grid in (100, 300):
         settings = [f"model.grid={grid}", "c={from: 0.9, to: 1.1, points: 4}"]
         solver = "solver={method: shift-invert-pra, verify: false, shift: -12+3i}"

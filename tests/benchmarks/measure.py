@@ -14,7 +14,7 @@ from typing import Any
 from peers import Peer
 
 ROOT = Path(__file__).resolve().parents[2]
-PROGRAM = ROOT / "build" / "bin" / "rightmost"
+PROGRAM = Path(os.environ.get("RIGHTMOST_BUILD", ROOT / "build")) / "bin" / "rightmost"
 
 
 @dataclass(frozen=True)

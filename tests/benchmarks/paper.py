@@ -12,30 +12,34 @@ AS_WRITTEN = ["solver={method: pra, active_points: all, coarse_to_fine: false, v
 def _first_example(tolerances: tuple[str, str]) -> Run:
     limits = ["solver.max_subspace=150", "solver.max_iterations=600", "solver.tolerance=1e-14"]
     etas = [f"solver.eta_x={tolerances[0]}", f"solver.eta_r={tolerances[1]}"]
-    return run_map("convection_diffusion_1d", [*AS_WRITTEN, *limits, *etas], may_fail=True)
+    # What the authors' script runs. The text has d12 = 1 and 100 points.
+    as_run = ["model.d12=101", "c.points=20"]
+    return run_map("convection_diffusion_1d", [*AS_WRITTEN, *as_run, *limits, *etas], may_fail=True)
 
 
 def tolerances() -> None:
     """Table 1, and the stagnation at a fixed eta_X. No times are taken, so runs go side by side."""
     published = {
-        ("1e-3", "5e-4"): (7, 692),
-        ("1e-12", "5e-4"): (16, 1430),
-        ("1e-3", "5e-13"): (15, 1273),
-        ("1e-12", "5e-13"): (38, 3434),
-        ("adaptive", "5e-4"): ("", ""),
+        ("1e-3", "5e-4"): (7, 80, 692),
+        ("1e-12", "5e-4"): (16, 79, 1430),
+        ("1e-3", "5e-13"): (15, 80, 1273),
+        ("1e-12", "5e-13"): (38, 81, 3434),
+        ("adaptive", "5e-4"): ("", "", ""),
     }
-    titles = ["Restarts", "Paper", "Mean dimension", "Inner products", "Paper"]
-    print_header("eta_X", "eta_R", *titles, "Residual at 400", "at 600")
+    titles = ["Restarts", "Paper", "Dimension", "Paper", "Inner products", "Paper"]
+    print_header("eta_X", "eta_R", "Iterations", *titles, "Residual at 400", "At the end")
     with ThreadPoolExecutor(2) as pool:
         for pair, run in zip(published, pool.map(_first_example, published), strict=True):
             history = run.summary["history"]
             print_row(
                 *pair,
+                len(history),
                 run.summary["restarts"],
                 published[pair][0],
                 round(fmean(step["dimension"] for step in history)),
-                round(fmean(step["inner_products"] for step in history)),
                 published[pair][1],
+                round(fmean(step["inner_products"] for step in history)),
+                published[pair][2],
                 *(f"{history[min(k, len(history)) - 1]['mean_residual']:.0e}" for k in (400, 600)),
             )
 

@@ -50,6 +50,8 @@ def cores() -> None:
     by_rows = [*LARGE_GRID, "model.grid=300", "solver.distribute_rows=true"]
     for case, study, settings in [
         ("oscillator, 2 million points", "oscillator", _oscillator(2000)),
+        ("convection-diffusion, n = 10,000", "convection_diffusion_1d", []),
+        ("convection-diffusion, 27,000 points", "convection_diffusion_3d", []),
         ("convection-diffusion, 270,000 points", "convection_diffusion_3d", ["a.points=300"]),
         ("delayed diffusion, n = 16,129", "delayed_diffusion", []),
         (
