@@ -14,19 +14,20 @@ ChebyshevMesh::ChebyshevMesh(int degree, double length)
 }
 
 Matrix ChebyshevMesh::differentiation() const {
+  // The angles are evenly spaced, so their sums and differences are angles too, up to a half turn.
+  const Vector sines = angles_.array().sin();
+  const Index last = size() - 1;
   Matrix result = Matrix::Zero(size(), size());
-  for (Index i = 0; i < size(); ++i) {
-    double row_sum = 0;
-    for (Index j = 0; j < size(); ++j) {
-      if (j == i) continue;
+  for (Index j = 0; j <= last; ++j) {
+    for (Index i = 0; i <= last; ++i) {
+      if (i == j) continue;
       // The product of sines keeps the distance between close nodes accurate.
-      const double distance =
-          length_ * std::sin(angles_[j] + angles_[i]) * std::sin(angles_[j] - angles_[i]);
+      const double distance = length_ * sines[std::min(j + i, 2 * last - j - i)] *
+                              (j > i ? sines[j - i] : -sines[i - j]);
       result(i, j) = barycentric_[j] / (barycentric_[i] * distance);
-      row_sum += result(i, j);
     }
-    result(i, i) = -row_sum;
   }
+  result.diagonal() = -result.rowwise().sum().eval();
   return result;
 }
 

@@ -1,6 +1,7 @@
 #include "models/tpetra/tall_products.hpp"
 
 #include <algorithm>
+#include <type_traits>
 
 #if defined(__x86_64__) && defined(__GLIBC__)
 #define RIGHTMOST_FOR_EACH_PROCESSOR [[gnu::target_clones("arch=x86-64-v3", "default")]]
@@ -35,7 +36,7 @@ struct TallProduct {
 
   template <class Rows, int Many, int Few>
   [[gnu::always_inline]] Index inner(Index i, Index j, Index row) const {
-    constexpr Index kStep = sizeof(Rows) / sizeof(double);
+    constexpr Index kStep = std::is_same_v<Rows, double> ? 1 : 4;
     Rows sums[Many][Few]{};
     for (; row + kStep <= rows; row += kStep) {
       Rows right[Few];
@@ -59,7 +60,7 @@ struct TallProduct {
 
   template <class Rows, int Many, int Few>
   [[gnu::always_inline]] Index combine(Index i, Index j, Index row) const {
-    constexpr Index kStep = sizeof(Rows) / sizeof(double);
+    constexpr Index kStep = std::is_same_v<Rows, double> ? 1 : 4;
     double weights[Many][Few];
     for (int m = 0; m < Many; ++m) {
       for (int n = 0; n < Few; ++n) weights[m][n] = b.column(j + n)[i + m];

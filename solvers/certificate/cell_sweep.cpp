@@ -172,7 +172,8 @@ class RootFinder::CellSweep {
         if (is_empty && cell->line.real <= floor_at(answer)) {
           answer.abscissa.chain.join({cell->line.real}, -kInfinity);
         } else if (!answer.ill_posed) {
-          finder_->add_subsystem(index_, {values_, {}, sweep_->guess(point), answer.first_floor, batched},
+          finder_->add_subsystem(index_,
+                                 {values_, {}, sweep_->guess(point), answer.first_floor, batched},
                                  answer.abscissa, answer.discs);
         }
         if (is_last_ && !answer.ill_posed) finder_->finish(answer.discs, answer.abscissa);

@@ -8,7 +8,7 @@ namespace rightmost::detail {
 namespace {
 
 /// What a root is measured against: itself, or near the origin a tenth of the scale.
-double size_of(Complex root, double scale) { return modulus(root) + 0.1 * scale; }
+double yardstick_of(Complex root, double scale) { return modulus(root) + 0.1 * scale; }
 
 /// A disc at a root of the batch, unless the form shows that Newton's method has more to do.
 std::optional<Disc> disc_at_converged(CharacteristicFunction& f, Complex root) {
@@ -24,7 +24,7 @@ std::optional<Disc> disc_at_converged(CharacteristicFunction& f, Complex root) {
 void SubsystemSolver::Followed::move_to(Complex next, double scale) {
   // A longer move was a jump to another part of the cell, and predicts nothing.
   constexpr double kLongestDrift = 0.02;
-  drift = modulus(next - value) < kLongestDrift * size_of(value, scale) ? next - value : 0;
+  drift = modulus(next - value) < kLongestDrift * yardstick_of(value, scale) ? next - value : 0;
   value = next;
 }
 
@@ -63,7 +63,7 @@ std::optional<Abscissa> SubsystemSolver::take_discs(const Task& task) {
 }
 
 std::optional<Disc> SubsystemSolver::follow_root(CharacteristicFunction& f, const Followed& root) {
-  const double size = size_of(root.value, f.scale());
+  const double size = yardstick_of(root.value, f.scale());
   Complex s = root.value + root.drift;
   for (int steps = 0; steps < kMostNewtonSteps; ++steps) {
     const Complex step = static_cast<double>(root.multiplicity) * f.probe(s).step;

@@ -34,7 +34,8 @@ class DeterminantPlan {
 
   /// Fills `slots` with enclosures of the coefficients.
   void evaluate(const Coefficients& coefficients, std::vector<Ball>& slots) const;
-  /// The same in any arithmetic whose numbers can be made from a Ball, for a plan without variables.
+  /// The same in any arithmetic whose numbers can be made from a Ball, for a plan without
+  /// variables.
   template <class Number, class AddProduct>
   std::vector<Number> evaluate_in(const std::vector<Number>& shapes, AddProduct add_product) const {
     std::vector<Number> slots;

@@ -40,7 +40,7 @@ void ExpansionBatch::iterate(Index points, std::span<const Complex> starts, int 
                                      .coefficient_rows = coefficient_rows_.data(),
                                      .degree = degree_,
                                      .balls = balls(),
-                                     .starts = {parts_of(starts.data()), std::ssize(starts)},
+                                     .starts = {as_doubles(starts.data()), std::ssize(starts)},
                                      .roots = roots()},
                      lanes);
 }

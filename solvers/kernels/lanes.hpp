@@ -69,10 +69,11 @@ KOKKOS_FORCEINLINE_FUNCTION Real lane_sqrt(Real x) {
   }
 }
 
-/// Up to the rounding of a + b. GCC takes a comparison of wide vectors apart into its lanes.
+/// Up to rounding, and without overflow. GCC takes a comparison of wide vectors apart into its
+/// lanes.
 template <class Real>
 KOKKOS_FORCEINLINE_FUNCTION Real lane_max(Real a, Real b) {
-  return 0.5 * (a + b + lane_abs(a - b));
+  return 0.5 * a + 0.5 * b + lane_abs(0.5 * a - 0.5 * b);
 }
 
 /// The columns of PointRows that one `Real` holds.

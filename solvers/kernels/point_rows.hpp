@@ -24,7 +24,7 @@ struct PointValues {
 };
 
 /// Complex numbers as kernels read them.
-inline const double* parts_of(const Complex* numbers) {
+inline const double* as_doubles(const Complex* numbers) {
   return reinterpret_cast<const double*>(numbers);
 }
 

@@ -1,5 +1,6 @@
 #include "solvers/linear/exact_inverse.hpp"
 
+#include <type_traits>
 #include <utility>
 
 #include "solvers/linear/preconditioners.hpp"
@@ -27,7 +28,7 @@ ComplexSparseMatrix from_real_equivalent(const SparseMatrix& doubled) {
 template <class Scalar, class Solve>
 OperatorPtr solving_on_host(Solve solve) {
   return make_operator([own = std::move(solve)](const MultiVector& b) {
-    constexpr auto kParts = static_cast<Index>(sizeof(Scalar) / sizeof(double));
+    constexpr Index kParts = std::is_same_v<Scalar, double> ? 1 : 2;
     Matrix parts = b.to_host();
     own(Eigen::Map<typename FrontalLu<Scalar>::Dense>(reinterpret_cast<Scalar*>(parts.data()),
                                                       parts.rows() / kParts, parts.cols()));

@@ -20,16 +20,17 @@ struct Defaults {
 /// A preconditioner gains about a digit an iteration, so the next digits of a residual are of no
 /// use.
 constexpr double kOneDigit = 0.05;
-/// The four dense solves of a path on a pencil then take no longer than its other points.
-constexpr Index kPencilPath = 96;
+/// The four dense solves of a path then take no longer than its other points. Stretches this long
+/// are safe on a generator, where every candidate is followed.
+constexpr Index kGeneratorPath = 96;
 /// A small space may have to serve the points one by one, so each adds to the limit on iterations.
 constexpr Index kIterationsForEachPoint = 20;
 // The paper's largest dimension is 150. A cheaper iteration affords more, and a dearer reduced
 // problem less. Unpreconditioned residuals take ten times the iterations. The more often branches
 // trade places, the more guards there are.
-constexpr Defaults kPlain{150, 20'000, 1, kPaperResidualCompression, kPencilPath};
-constexpr Defaults kShiftInvert{200, 2'000, 2, kOneDigit, kPencilPath};
-constexpr Defaults kGenerator{150, 2'000, 3, kPaperResidualCompression, kPencilPath};
+constexpr Defaults kPlain{150, 20'000, 1, kPaperResidualCompression};
+constexpr Defaults kShiftInvert{200, 2'000, 2, kOneDigit};
+constexpr Defaults kGenerator{150, 2'000, 3, kPaperResidualCompression, kGeneratorPath};
 constexpr Defaults kDelay{120, 2'000, 2, kOneDigit};
 constexpr Defaults kDelayAtOnePoint{90, 300, kDelay.guards, kOneDigit};
 

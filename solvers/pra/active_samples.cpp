@@ -149,7 +149,7 @@ void ActiveSamples::probe_next(const Probe& probe) {
     History& history = histories_[i];
     if (!sample.converged || history.abandoned) continue;
     const Complex value = sample.pairs[0].value;
-    if (modulus(value - history.probed) <= kSameEigenvalue * modulus(value)) continue;
+    if (modulus(value - history.probed) <= kSameRitzValue * modulus(value)) continue;
     history.probed = value;
     if (!probe(projection_.parameters.values_at(sample.point), sample.pairs)) continue;
     history.dense_solve_due = true;

@@ -7,7 +7,7 @@ namespace rightmost::detail {
 
 /// Ritz values closer than this, relatively, are one eigenvalue: the default tolerance times
 /// kUsualCondition.
-inline constexpr double kSameEigenvalue = 1e-7;
+inline constexpr double kSameRitzValue = 1e-7;
 /// The condition number that is allowed for where an error is inferred from a residual.
 inline constexpr double kUsualCondition = 100;
 /// No spurious value comes out of nowhere with a residual this small.

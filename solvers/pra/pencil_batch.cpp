@@ -8,7 +8,7 @@ namespace {
 /// The entries as the kernel reads them.
 Vector parts_for_kernel(const ComplexVector& vector, bool is_complex) {
   if (!is_complex) return vector.real();
-  return Eigen::Map<const Vector>(parts_of(vector.data()), 2 * vector.size());
+  return Eigen::Map<const Vector>(as_doubles(vector.data()), 2 * vector.size());
 }
 
 }  // namespace
@@ -49,7 +49,7 @@ void PencilBatch::run(const ReducedPencil& pencil, const FactoredPair& from,
                    .member_count = std::ssize(members_),
                    .order = pencil.space().dimension(),
                    .is_complex = is_complex,
-                   .factors = is_complex ? parts_of(from.complex_lu.factors().data())
+                   .factors = is_complex ? as_doubles(from.complex_lu.factors().data())
                                          : from.real_lu.factors().data(),
                    .pivots = (is_complex ? from.complex_lu.pivots() : from.real_lu.pivots()).data(),
                    .left = left.data(),

@@ -27,22 +27,18 @@ class Continuation {
   RitzPairs run(Pace* pace) {
     const Index last = path_.points - 1;
     const Index stretch = stretch_length(last);
-    Index solved = 0;
     solve(0);
     for (Index i = 1; i <= last; ++i) {
       poll_cancellation();
       if (pace != nullptr && !pace->keep_going()) return {};
-      auto followed = problem_->follow(path_, i);
-      if (followed && i < last && i - solved < stretch) {
+      if (auto followed = problem_->follow(path_, i)) {
         wanted_[i] = std::move(*followed);
-        in_doubt_[i] = in_doubt_[solved];
-        continue;
+        in_doubt_[i] = in_doubt_[solved_];
+        if (i == last || i - solved_ >= stretch) confirm(i);
+      } else {
+        if (i - 1 > solved_) confirm(i - 1);
+        solve(i);
       }
-      solve(i);
-      if (followed && !agree(*followed, wanted_[i])) {
-        for (Index j = solved + 1; j <= i; ++j) solve(j);
-      }
-      solved = i;
     }
     return measured();
   }
@@ -50,15 +46,25 @@ class Continuation {
  private:
   /// A path falls into up to three equal stretches.
   static Index stretch_length(Index steps) {
-    // A dense solve costs as much as following some dozens of points.
-    constexpr Index kShortestStretch = 24;
+    // A dense solve costs as much as following at least this many points.
+    constexpr Index kShortestStretch = 12;
     constexpr Index kMostStretches = 3;
     const Index stretches = std::clamp<Index>(steps / kShortestStretch, 1, kMostStretches);
     return (steps + stretches - 1) / stretches;
   }
 
+  /// Ends a stretch at a point that has been followed.
+  void confirm(Index end) {
+    const Index start = solved_;
+    const RitzPair followed = wanted_[end];
+    solve(end);
+    if (agree(followed, wanted_[end])) return;
+    for (Index i = start + 1; i <= end; ++i) solve(i);
+  }
+
   void solve(Index i) {
     poll_cancellation();
+    solved_ = i;
     RitzPairs pairs = projection_.solve(*problem_, path_.at(i), {});
     projection_.test().drop_spurious(pairs);
     problem_->keep_following(pairs);
@@ -71,7 +77,7 @@ class Continuation {
   [[nodiscard]] bool agree(const RitzPair& followed, const RitzPair& solved) const {
     const Target& target = projection_.settings.target;
     return target.merit(solved.value) - target.merit(followed.value) <=
-           kSameEigenvalue * modulus(solved.value);
+           kSameRitzValue * modulus(solved.value);
   }
 
   RitzPairs measured() {
@@ -92,6 +98,8 @@ class Continuation {
   std::unique_ptr<ProjectedProblem> problem_;
   std::vector<double> values_;
   PointValues path_;
+  /// The last point that had a dense solve.
+  Index solved_ = 0;
   RitzPairs wanted_;
   std::vector<bool> in_doubt_;
 };

@@ -141,7 +141,7 @@ void ShiftInvert::add_pole(const ProjectedFamily& space, std::span<const double>
   const double distance = modulus(pair.value - poles_[pole_for(space, pair)].inverse.shift());
   const double offset = poles_[0].inverse.is_exact()
                             ? std::min(kShareOfError * pair.error, kShareOfDistance * distance) +
-                                  kSameEigenvalue * modulus(pair.value)
+                                  kSameRitzValue * modulus(pair.value)
                             : kModestApproach * distance;
   const bool rightwards = target_.merit(pair.value + offset) >= target_.merit(pair.value);
   const bool complex = pair.value.imag() > std::max(offset, kModestApproach * distance);
@@ -175,7 +175,7 @@ MultiVector ShiftInvert::probe_cluster(const ProjectedFamily& space, std::span<c
     if (gap < kClustered * modulus(value - poles_[0].inverse.shift()))
       spacing = std::max(spacing, gap);
   }
-  if (spacing <= kSameEigenvalue * modulus(value)) return directions;
+  if (spacing <= kSameRitzValue * modulus(value)) return directions;
 
   const Complex shift(value.real() + (target_.kind == Target::Kind::rightmost ? spacing : -spacing),
                       value.imag() > spacing ? value.imag() : 0);

@@ -69,13 +69,12 @@ def _oscillator() -> None:
 def _rigs() -> None:
     for study in ("ten_state_rig_a", "ten_state_rig_b"):
         lapack = _sampled(peers.lapack_on_rig(study_path(study), 8), 10, 10)
-        _compare(study, study, [], {"LAPACK, M = 8": lapack})
+        _compare(f"{study}, `track`", study, ["solver={}"], {"LAPACK, M = 8": lapack})
         timings = {
             name: _sampled(peers.arpack_on_rig(study_path(study), PAPER_NODES, dense), 5, 3)
             for name, dense in (("ARPACK, dense LU", True), ("ARPACK, SuperLU", False))
         }
-        by_pra = ["solver.method=shift-invert-pra", f"solver.nodes={PAPER_NODES}"]
-        _compare(f"{study}, size 1030", study, by_pra, timings)
+        _compare(f"{study}, size 1030", study, [], timings)
 
 
 def _convection() -> None:

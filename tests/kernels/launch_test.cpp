@@ -2,11 +2,13 @@
 
 #include "solvers/kernels/launch.hpp"
 
+#include <future>
 #include <random>
 
 #include "kernels/lanes.hpp"
 #include "models/tpetra/versions.hpp"
 #include "solvers/trilinos_lock.hpp"
+#include "support/helpers.hpp"
 
 namespace rightmost::detail {
 namespace {
@@ -69,6 +71,35 @@ TEST(Kernels, RunOnTheDefaultExecutionSpace) {
     EXPECT_LT(found(kRadiusRow * kPoints + point), 1e-12);
     EXPECT_NEAR(found(point), root_at(point), found(kRadiusRow * kPoints + point));
   }
+}
+
+/// The outcome of a small map by PRA, from another thread than the one that started Kokkos.
+std::string outcome_beside_the_hosts_kokkos() {
+  Kokkos::initialize();
+  const auto solve = [] {
+    try {
+      return map(test::shipped("oscillator_smooth").set("solver.nodes", 20)).summary().verified ==
+                     900
+                 ? std::string("solved")
+                 : std::string("wrong");
+    } catch (const std::runtime_error& error) {
+      return std::string(error.what());
+    }
+  };
+  const std::string other = std::async(std::launch::async, solve).get();
+  return other + ", then " + solve();
+}
+
+TEST(KokkosOfTheHost, ServesAnotherThreadOrWeSayWhyNot) {
+#if defined(KOKKOS_ENABLE_OPENMP) && KOKKOS_VERSION < 30700
+  const char* expected = "serves only the thread that started it.*, then solved";
+#else
+  const char* expected = "solved, then solved";
+#endif
+  // A new process, in which Kokkos has not been started.
+  GTEST_FLAG_SET(death_test_style, "threadsafe");
+  EXPECT_EXIT((std::cerr << outcome_beside_the_hosts_kokkos(), std::_Exit(0)),
+              testing::ExitedWithCode(0), expected);
 }
 
 }  // namespace

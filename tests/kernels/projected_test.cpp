@@ -5,10 +5,11 @@
 #include "kernels/lanes.hpp"
 #include "solvers/dense/low_rank.hpp"
 #include "solvers/pra/pencil_batch.hpp"
-#include "solvers/pra/ritz_pairs.hpp"
+#include "solvers/pra/projection.hpp"
 #include "solvers/pra/search_space.hpp"
 #include "solvers/roots/inverse_iteration.hpp"
 #include "solvers/trilinos_lock.hpp"
+#include "yaml/study_reader.hpp"
 
 namespace rightmost::detail {
 namespace {
@@ -121,6 +122,41 @@ TEST_P(AtEachWidth, ResidualNormsAreThoseOfThePlainProduct) {
   const Vector norms = residual_norms(*projection.space, pairs, lanes());
   for (Index i = 0; i < norms.size(); ++i)
     EXPECT_NEAR(norms[i], sketched_residual(*projection.space, pairs[i]).norm(), 1e-13 * norms[i]);
+}
+
+/// The wanted eigenvalue is the parameter. Following overlooks its rise, and is lost at one point.
+class OverlookedBranch final : public ProjectedProblem {
+ public:
+  RitzPairs solve(std::span<const double> values, const RitzPairs& /*previous*/) override {
+    return {{values[0], ComplexVector::Ones(1), ComplexVector::Zero(4)}};
+  }
+  RitzPairs refine(std::span<const double> /*values*/, std::span<const RitzPair> /*old*/) override {
+    return {};
+  }
+  std::optional<RitzPair> follow(const PointValues& /*path*/, Index point) override {
+    if (point == 5) return std::nullopt;
+    return solve(std::array{0.0}, {})[0];
+  }
+  void keep_following(const RitzPairs& /*kept*/) override {}
+};
+
+TEST(Continuation, ConfirmsAStretchThatEndsWhereABranchIsLost) {
+  const RandomProjection projection(1, false);
+  const ProjectionFactory problems = [](const auto&) {
+    return std::make_unique<OverlookedBranch>();
+  };
+  const ParameterSet parameters =
+      read_study(
+          Document::from_text("{parameters: {p: {from: 0, to: 9, points: 10}}, model: {kind: "
+                              "matrix, terms: [{matrix: [[p]]}]}}",
+                              "", {}))
+          .problem.parameters;
+  PraSettings settings;
+  settings.tolerance = 1e-9;
+  const std::vector<Index> points{0, 1, 2, 3, 4, 5, 6, 7, 8, 9};
+  const RitzPairs pairs =
+      Projection{*projection.space, problems, parameters, settings}.wanted_pairs(points, nullptr);
+  for (const Index point : points) EXPECT_EQ(pairs[point].value.real(), point);
 }
 
 TEST(LongVectors, TheirProductsAreThoseOfTheBlasOnAnyThreads) {

@@ -72,6 +72,18 @@ TEST_P(AtEachWidth, CoefficientsAreEnclosedAboutAsTightlyAsByIntervals) {
   EXPECT_GT(100 * tight, 97 * finite);
 }
 
+TEST_P(AtEachWidth, AQuotientByTheLargestNumbersKeepsItsRadius) {
+  const Symbols symbols{{"a", Expression::parameter(0)}};
+  BallProgram program;
+  const int row =
+      program.row_of(program.value_of(parse_expression("((3e8+a)-3e8)*1e300/1e308", symbols)));
+  const std::vector values{1.1};
+  PointTable balls;
+  program.evaluate({values, 1}, balls, lanes());
+  EXPECT_NEAR(balls(row, 0), 1.1e-8, balls(row + 1, 0));
+  EXPECT_LT(balls(row + 1, 0), 1e-14);
+}
+
 /// The batch of a study of one subsystem, on all its points, from the roots of the first.
 class BatchedStudy {
  public:

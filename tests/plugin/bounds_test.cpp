@@ -35,7 +35,7 @@ TEST(Bounds, EncloseTheAbscissaAndGiveTheVerdict) {
 
 TEST(Bounds, ThoseOfACellHoldForTheTenStateRig) {
   for (const char* name : {"ten_state_rig_a", "ten_state_rig_b"}) {
-    const Map found = map(shipped(name));
+    const Map found = map(shipped(name).set("solver", "{}"));
     EXPECT_EQ(found.summary().verified, 900);
     expect_reference(found, name, 1e-8);
   }

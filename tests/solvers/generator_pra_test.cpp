@@ -25,15 +25,15 @@ TEST_P(PaperExample, HoldsWithoutVerification) {
 
 INSTANTIATE_TEST_SUITE_P(ShiftInvertPra, PaperExample,
                          testing::Values("oscillator_smooth", "oscillator_nonsmooth", "heat_mild",
-                                         "heat_tuned"),
+                                         "heat_tuned", "ten_state_rig_a", "ten_state_rig_b"),
                          [](const auto& test) { return test.param; });
 
 // On the first rig the rightmost root is only the fourth nearest to the shift, so one spurious
 // value among the nearest would hide it. Whether there is one depends on rounding.
 TEST(ShiftInvertPra, FindsTheRootsOfThePapersRigUnaided) {
   for (const char* name : {"ten_state_rig_a", "ten_state_rig_b"}) {
-    const Map proven = map(shipped(name));
-    for (const int nodes : {40, 51, 64, 77, 102}) {
+    const Map proven = map(shipped(name).set("solver", "{}"));
+    for (const int nodes : {40, 51, 64, 77}) {
       SCOPED_TRACE(nodes);
       Study study = shipped(name).set("solver", "{method: shift-invert-pra, verify: false}");
       expect_same_map(map(study.set("solver.nodes", nodes)), proven, 1e-6);

@@ -43,12 +43,12 @@ void ModalBatch::iterate(Index points, std::span<const Complex> starts, int lane
                      .inputs = modes.inputs.cols(),
                      .outputs = modes.outputs.cols(),
                      .modes = modes.poles.size(),
-                     .poles = parts_of(modes.poles.data()),
-                     .residues = parts_of(plant_->transfer.residues().data()),
+                     .poles = as_doubles(modes.poles.data()),
+                     .residues = as_doubles(plant_->transfer.residues().data()),
                      .direct = modes.direct.data(),
-                     .nearest_poles = parts_of(nearest_poles_.data()),
+                     .nearest_poles = as_doubles(nearest_poles_.data()),
                      .balls = balls(),
-                     .starts = {parts_of(starts.data()), std::ssize(starts)},
+                     .starts = {as_doubles(starts.data()), std::ssize(starts)},
                      .scratch = {},
                      .roots = roots()};
   scratch_.reshape(kernel.scratch_rows(), points);

@@ -42,10 +42,10 @@ void add_inner_products(Index rows, Columns<const Complex> a, Columns<const Comp
 }  // namespace
 
 template <class Scalar>
-std::optional<FrontalLu<Scalar>> FrontalLu<Scalar>::factor(std::shared_ptr<const FrontTree> tree,
-                                                           std::span<const Scalar> entries) {
+std::optional<FrontalLu<Scalar>> FrontalLu<Scalar>::factor(
+    const std::shared_ptr<const FrontTree>& tree, std::span<const Scalar> entries) {
   FrontalLu lu;
-  lu.tree_ = std::move(tree);
+  lu.tree_ = tree;
   const auto& pattern = lu.tree_->pattern();
   lu.row_scales_.setZero(std::ssize(lu.tree_->places()));
   for (std::size_t i = 0; i < entries.size(); ++i) {

@@ -20,7 +20,7 @@ class FrontalLu {
 
   /// For the entries at the tree's pattern, which add up where they meet. Nothing if a front has
   /// no stable pivot, as in a singular matrix or a saddle point. It polls.
-  static std::optional<FrontalLu> factor(std::shared_ptr<const FrontTree> tree,
+  static std::optional<FrontalLu> factor(const std::shared_ptr<const FrontTree>& tree,
                                          std::span<const Scalar> entries);
 
   /// For all columns, on the threads of the run.
