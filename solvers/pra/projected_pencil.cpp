@@ -30,9 +30,6 @@ constexpr double kRepeatedValue = 1e-9;
 constexpr double kSameVector = 1 - 1e-9;
 /// An imaginary part that shrinks to this share has met the real axis, where its branch splits.
 constexpr double kCollapsed = 1e-3;
-/// Spurious values come near a shift too, and would push a root off a list of the nearest. So a
-/// credible value up to this many times as far is taken too, if it is ahead of all but one of them.
-constexpr double kBeyondNearest = 2;
 
 struct Branch {
   FactoredPair pair;
@@ -56,16 +53,24 @@ class ProjectedPencil final : public ProjectedProblem {
     branches_.clear();
     lead_ = -kInfinity;
     RitzPairs pairs;
-    for (const auto& [value, is_contender] : candidates()) {
-      Branch branch{{value, start_vector(), start_vector()}};
-      if (!factor_anew(branch, value)) branch.pair.value = value;
+    const std::vector<Complex> ranked = ranked_spectrum();
+    truncated_ = !rule_.near_shift && std::ssize(ranked) > rule_.candidates;
+    // Spurious values come near a shift too. Each one among the first gives a further value a
+    // chance, or it could push the rightmost root off the list.
+    Index places = rule_.candidates;
+    for (Index i = 0; i < std::min(places, std::ssize(ranked)); ++i) {
+      Branch branch{{ranked[i], start_vector(), start_vector()}};
+      if (!factor_anew(branch, ranked[i])) branch.pair.value = ranked[i];
       if (!branch.pair.right.allFinite()) continue;
       RitzPair pair = ritz_pair(branch.pair);
-      if (is_contender) measure_residuals(pencil_.space(), tolerance_, {&pair, 1});
-      if (is_contender && pair.residual > kCredibleResidual) continue;
+      if (rule_.near_shift && !is_credible(pair)) {
+        if (i >= rule_.candidates) continue;
+        ++places;
+      }
       pairs.push_back(std::move(pair));
       branches_.push_back(std::move(branch));
     }
+    if (rule_.near_shift) sort_by_merit(pairs);
     return pairs;
   }
 
@@ -83,7 +88,7 @@ class ProjectedPencil final : public ProjectedProblem {
         return {};
       pairs.push_back(ritz_pair(pair));
     }
-    std::ranges::sort(pairs, std::greater<>(), [&](const RitzPair& a) { return merit(a.value); });
+    sort_by_merit(pairs);
     return pairs;
   }
 
@@ -132,38 +137,25 @@ class ProjectedPencil final : public ProjectedProblem {
     return kErrorPerMove * modulus(branch.predicted - last) + kErrorPerValue * modulus(last);
   }
 
-  struct Candidate {
-    Complex value;
-    /// Whether it is further from the shift than the nearest few.
-    bool is_contender = false;
-  };
+  void sort_by_merit(RitzPairs& pairs) const {
+    std::ranges::stable_sort(pairs, {}, [&](const RitzPair& pair) { return -merit(pair.value); });
+  }
 
-  /// Best first.
-  std::vector<Candidate> candidates() {
-    std::vector<Candidate> all;
+  [[nodiscard]] bool is_credible(RitzPair& pair) const {
+    measure_residuals(pencil_.space(), tolerance_, {&pair, 1});
+    return pair.residual <= kCredibleResidual;
+  }
+
+  /// In the upper half plane: the best first, or the nearest to the shift.
+  std::vector<Complex> ranked_spectrum() {
+    std::vector<Complex> values;
     for (const Complex value : pencil_.spectrum()) {
-      if (is_finite(value) && value.imag() >= 0) all.push_back({value});
+      if (is_finite(value) && value.imag() >= 0) values.push_back(value);
     }
-    const auto by_merit = [&](const Candidate& one) { return -merit(one.value); };
-    const auto by_distance = [&](const Candidate& one) {
-      return modulus(one.value - rule_.near_shift.value_or(0));
-    };
-    const bool too_many = std::ssize(all) > rule_.candidates;
-    truncated_ = too_many && !rule_.near_shift;
-    if (too_many && rule_.near_shift) {
-      std::ranges::sort(all, {}, by_distance);
-      const auto further = all.begin() + rule_.candidates;
-      const double radius = kBeyondNearest * by_distance(further[-1]);
-      std::ranges::sort(all.begin(), further, {}, by_merit);
-      const auto is_out = [&, runner_up = merit(all[1].value)](const Candidate& one) {
-        return by_distance(one) > radius || merit(one.value) < runner_up;
-      };
-      std::for_each(further, all.end(), [](Candidate& one) { one.is_contender = true; });
-      all.erase(std::remove_if(further, all.end(), is_out), all.end());
-    }
-    std::ranges::sort(all, {}, by_merit);
-    if (truncated_) all.resize(rule_.candidates);
-    return all;
+    std::ranges::sort(values, {}, [&](Complex value) {
+      return rule_.near_shift ? modulus(value - *rule_.near_shift) : -merit(value);
+    });
+    return values;
   }
 
   /// Each differs, so a repeated value gets independent vectors.

@@ -16,8 +16,8 @@ class ProjectedProblem {
  public:
   virtual ~ProjectedProblem() = default;
 
-  /// The leading pairs at a point, unmeasured, from the whole spectrum. `previous` holds earlier
-  /// pairs of this point, if any. Empty if the problem cannot be solved.
+  /// The leading pairs at a point, perhaps unmeasured, from the whole spectrum. `previous` holds
+  /// earlier pairs of this point, if any. Empty if the problem cannot be solved.
   virtual RitzPairs solve(std::span<const double> values, const RitzPairs& previous) = 0;
   /// The pairs that earlier ones of this point have become, best first and unmeasured. Empty if
   /// one of them is lost.

@@ -109,7 +109,8 @@ class Continuation {
 RitzPairs Projection::solve(ProjectedProblem& problem, std::span<const double> values,
                             const RitzPairs& previous) const {
   RitzPairs pairs = problem.solve(values, previous);
-  measure_residuals(space, settings.tolerance, pairs);
+  const auto is_measured = [](const RitzPair& pair) { return pair.residual < kInfinity; };
+  if (!std::ranges::all_of(pairs, is_measured)) measure_residuals(space, settings.tolerance, pairs);
   return pairs;
 }
 
