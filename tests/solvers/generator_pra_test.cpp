@@ -53,6 +53,8 @@ TEST(ShiftInvertPra, ChoosesItsOwnDegree) {
 
 TEST(ShiftInvertPra, ConvergesThroughRestarts) {
   Study study = unverified_oscillator().set("w.points", 5).set("zeta.points", 5);
+  // The middle point is next to the triple root, where the error is 4000 times the residual.
+  study.set("solver.tolerance", 1e-10);
   const Map found = map(study.set("solver.nodes", 60).set("solver.max_subspace", 16));
   EXPECT_GT(found.summary().restarts, 0);
   EXPECT_LE(found.summary().subspace, 16);
