@@ -10,18 +10,12 @@
 namespace rightmost::detail {
 namespace {
 
-/// The number of the strongly connected component of each state.
 std::vector<int> components_of(const Model& model) {
   std::vector<std::pair<int, int>> edges;
   for (const Term& term : model.terms) {
     for (const auto& entry : term.matrix.entries) edges.emplace_back(entry.row, entry.column);
   }
-  const boost::compressed_sparse_row_graph<> graph(boost::edges_are_unsorted_multi_pass,
-                                                   edges.begin(), edges.end(), model.size);
-  std::vector<int> component(model.size);
-  boost::strong_components(
-      graph, boost::make_iterator_property_map(component.begin(), get(boost::vertex_index, graph)));
-  return component;
+  return strong_components(model.size, edges);
 }
 
 /// Term number, row, column and value of every entry of a block: equal for identical blocks.
@@ -48,6 +42,15 @@ Model assemble(const Model& whole, int size, const Fingerprint& entries) {
 }
 
 }  // namespace
+
+std::vector<int> strong_components(int size, const std::vector<std::pair<int, int>>& edges) {
+  const boost::compressed_sparse_row_graph<> graph(boost::edges_are_unsorted_multi_pass,
+                                                   edges.begin(), edges.end(), size);
+  std::vector<int> component(size);
+  boost::strong_components(
+      graph, boost::make_iterator_property_map(component.begin(), get(boost::vertex_index, graph)));
+  return component;
+}
 
 std::vector<Subsystem> split_into_subsystems(const Model& model) {
   if (model.kind == ModelKind::quasipolynomial) return {{model, 1}};

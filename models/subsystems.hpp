@@ -1,5 +1,6 @@
 #pragma once
 
+#include <utility>
 #include <vector>
 
 #include "models/model.hpp"
@@ -11,6 +12,9 @@ struct Subsystem {
   Model model;
   int copies = 1;
 };
+
+/// For each node of a directed graph, the number of its strongly connected component.
+std::vector<int> strong_components(int size, const std::vector<std::pair<int, int>>& edges);
 
 /// Splits a model into the groups of states that feed back on each other. The roots of the model
 /// are those of its subsystems; couplings that only feed forward drop out.

@@ -41,8 +41,8 @@ int begin_kokkos_turn(int threads) {
   const int host_setting = omp_get_max_threads();
   // Kokkos starts a team of the default size to count it.
   omp_set_num_threads(threads);
-  threads_of_turn = start_kokkos(threads) ? threads : 0;
-  if (threads_of_turn > 0 && !omp_in_parallel()) {
+  threads_of_turn = omp_in_parallel() == 0 && start_kokkos(threads) ? threads : 0;
+  if (threads_of_turn > 0) {
     Impl::OpenMPExec*& instance = instances[threads];
     if (instance == nullptr && Impl::t_openmp_instance == nullptr)
       Kokkos::OpenMP::impl_initialize(threads);
@@ -55,8 +55,8 @@ int begin_kokkos_turn(int threads) {
   omp_set_num_threads(host_setting);
   if (Impl::t_openmp_instance == nullptr) {
     throw std::runtime_error(
-        "this Kokkos runs on OpenMP, and serves only the thread that started it, outside parallel "
-        "regions; solve large models from there, or let rightmost start Kokkos");
+        "large models cannot be solved from this thread: Kokkos 3 on OpenMP serves only the "
+        "thread that started it, or any outside a parallel region if rightmost starts it");
   }
   return Kokkos::OpenMP::concurrency();
 }

@@ -1,8 +1,10 @@
 #include "solvers/linear/exact_inverse.hpp"
 
+#include <algorithm>
 #include <type_traits>
 #include <utility>
 
+#include "models/subsystems.hpp"
 #include "solvers/linear/preconditioners.hpp"
 #include "solvers/linear/supernodal/complex_lu.hpp"
 #include "solvers/linear/supernodal/frontal_lu.hpp"
@@ -22,6 +24,21 @@ ComplexSparseMatrix from_real_equivalent(const SparseMatrix& doubled) {
     entries.back().value += part;
   }
   return matrix;
+}
+
+/// Whether it is a cascade of blocks, whose links cost KLU2 nothing and may fill the fronts.
+bool feeds_forward(int size, const std::vector<FrontTree::Place>& pattern) {
+  // The rows of boundary values are such blocks too, and are fewer than this share.
+  constexpr double kFewStates = 0.2;
+  std::vector<std::pair<int, int>> edges;
+  edges.reserve(pattern.size());
+  for (const auto& [row, column] : pattern) edges.emplace_back(row, column);
+  const std::vector<int> blocks = strong_components(size, edges);
+  std::vector<int> sizes(size, 0);
+  for (const int block : blocks) ++sizes[block];
+  return size - std::ranges::max(sizes) > kFewStates * size &&
+         std::ranges::any_of(
+             edges, [&](const auto& edge) { return blocks[edge.first] != blocks[edge.second]; });
 }
 
 /// `solve` overwrites host columns of `Scalar` with their solutions.
@@ -48,8 +65,10 @@ OperatorPtr ExactInverses::by_fronts(const Entries& matrix) {
     pattern.push_back({row, column});
     values.push_back(value);
   }
-  if (!last_tree_ || last_tree_->pattern() != pattern)
+  if (!last_tree_ || last_tree_->pattern() != pattern) {
+    if (feeds_forward(matrix.size, pattern)) return nullptr;
     last_tree_ = std::make_shared<FrontTree>(matrix.size, std::move(pattern));
+  }
   auto lu = FrontalLu<Scalar>::factor(last_tree_, values);
   if (!lu) return nullptr;
   return solving_on_host<Scalar>([own = std::move(*lu)](auto b) { own.solve_in_place(b); });

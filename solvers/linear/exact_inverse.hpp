@@ -12,7 +12,8 @@ class FrontTree;
 class ExactInverses {
  public:
   /// With two rows for each state, the matrix is the real equivalent of a complex one. It is
-  /// multifrontal on one rank where that is stable, and else pivots freely. Throws SingularMatrix.
+  /// multifrontal on one rank, unless that is unstable or the matrix is a cascade. Throws
+  /// SingularMatrix.
   OperatorPtr of(const SparseMatrix& matrix, const Layout& layout);
 
  private:

@@ -101,5 +101,22 @@ TEST(ExactInverses, PivotFreelyWhereTheFrontsCannot) {
   }
 }
 
+TEST(ExactInverses, SolveALargeRandomCascadeWithoutFill) {
+  // Its fronts would take tens of gigabytes.
+  constexpr int kSize = 150'000;
+  std::mt19937 random(1);
+  SparseMatrix cascade = SparseMatrix::identity(kSize, {0, kSize});
+  for (int row = 1; row < kSize; ++row) {
+    for (int link = 0; link < 4; ++link)
+      cascade.entries.push_back({row, static_cast<int>(random() % row), 0.1});
+  }
+  cascade.compress();
+  const auto lock = lock_trilinos();
+  const Layout layout({}, kSize);
+  const MultiVector x = MultiVector::random(layout, 1, 1);
+  const MultiVector b = make_sparse_operator(cascade, layout)->apply(x);
+  EXPECT_TRUE(ExactInverses().of(cascade, layout)->apply(b).to_host().isApprox(x.to_host(), 1e-12));
+}
+
 }  // namespace
 }  // namespace rightmost::detail
