@@ -55,22 +55,23 @@ class ProjectedPencil final : public ProjectedProblem {
     RitzPairs pairs;
     const std::vector<Complex> ranked = ranked_spectrum();
     truncated_ = !rule_.near_shift && std::ssize(ranked) > rule_.candidates;
-    // Spurious values come near a shift too. Each one among the first gives a further value a
-    // chance, or it could push the rightmost root off the list.
-    Index places = rule_.candidates;
-    for (Index i = 0; i < std::min(places, std::ssize(ranked)); ++i) {
-      Branch branch{{ranked[i], start_vector(), start_vector()}};
-      if (!factor_anew(branch, ranked[i])) branch.pair.value = ranked[i];
-      if (!branch.pair.right.allFinite()) continue;
-      RitzPair pair = ritz_pair(branch.pair);
-      if (rule_.near_shift && !is_credible(pair)) {
-        if (i >= rule_.candidates) continue;
-        ++places;
-      }
-      pairs.push_back(std::move(pair));
-      branches_.push_back(std::move(branch));
+    const Index first = std::min(rule_.candidates, std::ssize(ranked));
+    for (Index i = 0; i < first; ++i) add_branch(ranked[i], false, pairs);
+    if (!rule_.near_shift) return pairs;
+
+    // Spurious values come near a shift too, and could push the rightmost root off the list. So as
+    // many again are looked at, if they would be among the best two that are credible.
+    measure_residuals(pencil_.space(), tolerance_, pairs);
+    sort_by_merit(pairs);
+    std::vector<double> credible;
+    for (const RitzPair& pair : pairs) {
+      if (pair.residual <= kCredibleResidual) credible.push_back(merit(pair.value));
     }
-    if (rule_.near_shift) sort_by_merit(pairs);
+    for (Index i = first; i < std::min(2 * first, std::ssize(ranked)); ++i) {
+      if (credible.size() < 2 || merit(ranked[i]) >= credible[1])
+        add_branch(ranked[i], true, pairs);
+    }
+    sort_by_merit(pairs);
     return pairs;
   }
 
@@ -141,9 +142,17 @@ class ProjectedPencil final : public ProjectedProblem {
     std::ranges::stable_sort(pairs, {}, [&](const RitzPair& pair) { return -merit(pair.value); });
   }
 
-  [[nodiscard]] bool is_credible(RitzPair& pair) const {
-    measure_residuals(pencil_.space(), tolerance_, {&pair, 1});
-    return pair.residual <= kCredibleResidual;
+  void add_branch(Complex value, bool only_if_credible, RitzPairs& pairs) {
+    Branch branch{{value, start_vector(), start_vector()}};
+    if (!factor_anew(branch, value)) branch.pair.value = value;
+    if (!branch.pair.right.allFinite()) return;
+    RitzPair pair = ritz_pair(branch.pair);
+    if (only_if_credible) {
+      measure_residuals(pencil_.space(), tolerance_, {&pair, 1});
+      if (pair.residual > kCredibleResidual) return;
+    }
+    pairs.push_back(std::move(pair));
+    branches_.push_back(std::move(branch));
   }
 
   /// In the upper half plane: the best first, or the nearest to the shift.

@@ -28,7 +28,7 @@ def factorization(folder):
     )
     return f"""
 model: {{kind: matrix, terms: [{{matrix: "{folder}/cube.mtx"}}]}}
-solver: {{method: pointwise}}
+solver: {{method: pointwise, linear: {{preconditioner: klu2}}}}
 """
 
 
