@@ -22,7 +22,7 @@ struct Defaults {
 constexpr double kOneDigit = 0.05;
 /// The four dense solves of a path then take no longer than its other points. Stretches this long
 /// are safe on a generator, where every candidate is followed.
-constexpr Index kGeneratorPath = 96;
+constexpr Index kGeneratorPath = 144;
 /// A small space may have to serve the points one by one, so each adds to the limit on iterations.
 constexpr Index kIterationsForEachPoint = 20;
 // The paper's largest dimension is 150. A cheaper iteration affords more, and a dearer reduced
