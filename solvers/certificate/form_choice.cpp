@@ -166,6 +166,9 @@ class FormChooser {
       if (4 * count > model_.size() ||
           kSecondsForModeEntry * static_cast<double>(count * model_.size()) > seconds)
         break;
+      // A design moves on to other gains, for which the fewest modes leave no room.
+      if (count == kFewestSlowModes && !problem_->parameters.design().empty() && has_delay_)
+        continue;
       std::optional<SlowSpace> space = SlowSpace::find(model_, count);
       if (!space) break;
       const auto reduction = std::make_shared<SlowReduction>(model_, std::move(*space));

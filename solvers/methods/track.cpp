@@ -11,7 +11,8 @@ namespace rightmost::detail {
 namespace {
 
 /// Writes what the certificate says of a point into the map.
-void settle(const Problem& problem, Index point, const Abscissa* found, MapState& map) {
+void settle(const Problem& problem, const PreparedModel& model, Index point, const Abscissa* found,
+            MapState& map) {
   const double side = problem.target.kind == Target::Kind::leftmost ? -1 : 1;
   const bool answered = map.has(point, kAnswered);
   const PointResult own = map.points[point];
@@ -33,8 +34,11 @@ void settle(const Problem& problem, Index point, const Abscissa* found, MapState
   map.set(point, kRepaired, overruled && result.status != Status::failed);
   map.set(point, kSimple,
           found->root && found->root->multiplicity == 1 && !found->tied && !found->is_essential());
+  // A root of the slow modes that has no disc is only near one of the model, and overrules nothing.
+  const bool is_ahead = overruled && found->value() > side * own.real &&
+                        (found->settled || !model.has_role(Reduction::Role::confirms));
   if (result.status == Status::failed && answered && own.status != Status::failed &&
-      !problem.leaves_out_roots() && !(found->value() > side * own.real && overruled)) {
+      !problem.leaves_out_roots() && !is_ahead) {
     result = judge({side * own.real, own.imag}, own.residual, true, found->bounds, found->scale,
                    problem.options.tolerance);
   }
@@ -74,7 +78,7 @@ void track(const Problem& problem, const PreparedModel& model, const Execution& 
     pace.keep_going();
     RootFinder(model).sweep(
         {problem.parameters, chunk, whole, guess,
-         [&](Index point, const Abscissa* found) { settle(problem, point, found, map); }});
+         [&](Index point, const Abscissa* found) { settle(problem, model, point, found, map); }});
   });
 }
 
@@ -94,7 +98,7 @@ bool is_proof_affordable(const Problem& problem, const PreparedModel& model,
                                         is_finite(guess) ? std::optional(guess) : std::nullopt);
         affordable = found.result(problem.options.tolerance).status == Status::verified ||
                      found.bounds.upper < 0;
-        if (affordable) settle(problem, point, &found, map);
+        if (affordable) settle(problem, model, point, &found, map);
       } catch (const IllPosed&) {
         affordable = false;
       }

@@ -36,6 +36,15 @@ TEST(Optimize, RediscoversTheGainsOfThePaperAndRepeatsItself) {
   EXPECT_EQ(Evaluator(study).optimize().design, found.design);
 }
 
+// The gain moves far from where the slow modes for its proofs were chosen.
+TEST(Optimize, EndsVerifiedOnADiffusion) {
+  Study study = shipped("diffusion_design").set("model.grid", 24);
+  const Optimum found = Evaluator(study).optimize();
+  EXPECT_EQ(found.evaluation.status, Status::verified);
+  study.set("b", found.design[0]).set("solver", "{method: pointwise, verify: false}");
+  EXPECT_NEAR(found.evaluation.objective, map(study).summary().statistics.max, 1e-7);
+}
+
 TEST(Optimize, LowersTheMeanOfTheUncertainOscillator) {
   const Optimum found = Evaluator(shipped("oscillator_design")).optimize();
   EXPECT_LT(found.evaluation.objective, -0.763);
