@@ -15,6 +15,12 @@ STUDIES = ROOT / "yaml" / "studies"
 PIP = [sys.executable, "-m", "pip"]
 
 
+def cached(name):
+    """A setting of the build, or an empty string."""
+    lines = (BUILD / "CMakeCache.txt").read_text().splitlines()
+    return next((line.partition("=")[2] for line in lines if line.startswith(name + ":")), "")
+
+
 def run(*words, **options):
     options.setdefault("timeout", 900)
     return subprocess.run([str(word) for word in words], capture_output=True, text=True, **options)
@@ -63,11 +69,11 @@ def pip_build(tmp_path_factory):
     succeed(*git, "-c", "user.name=test", "-c", "user.email=", "commit", "--message", "Snapshot")
 
     # With the compiler, flags and depth of the main build, ccache has most objects already.
-    lines = (BUILD / "CMakeCache.txt").read_text().splitlines()
-    cache = {line.split(":")[0]: line.partition("=")[2] for line in lines if "=" in line}
-    settings = ["build-dir=build", "cmake.define.RIGHTMOST_WERROR=" + cache["RIGHTMOST_WERROR"]]
+    names = ("RIGHTMOST_WERROR", "Trilinos_DIR", "CMAKE_PREFIX_PATH")
+    defined = [f"cmake.define.{name}={cached(name)}" for name in names if cached(name)]
+    settings = ["build-dir=build", *defined]
     flags = ["--no-build-isolation", "--no-deps", *(f"--config-settings={s}" for s in settings)]
-    environment = {**os.environ, "CXX": cache["CMAKE_CXX_COMPILER"]}
+    environment = {**os.environ, "CXX": cached("CMAKE_CXX_COMPILER")}
     source = [*flags, "git+" + clone.as_uri()]
     return lambda *words: succeed(*PIP, *words, *source, env=environment, timeout=3000)
 

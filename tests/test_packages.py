@@ -7,7 +7,18 @@ import sys
 from pathlib import Path
 
 import pytest
-from conftest import BUILD, PIP, PROGRAM, ROOT, STUDIES, assert_same_map, rows_of, run, succeed
+from conftest import (
+    BUILD,
+    PIP,
+    PROGRAM,
+    ROOT,
+    STUDIES,
+    assert_same_map,
+    cached,
+    rows_of,
+    run,
+    succeed,
+)
 
 IN_PYTHON = """
 import rightmost, sys
@@ -20,7 +31,10 @@ solver: {linear: {preconditioner: multigrid}}
 """
 # What a manylinux wheel may take from the system, of all that ours needs.
 SYSTEM_LIBRARY = r"(ld-linux.*|lib(c|dl|expat|gcc_s|m|mvec|pthread|resolv|rt|stdc\+\+|z))\.so.*"
-needs_dpkg = pytest.mark.skipif(not Path("/etc/debian_version").exists(), reason="needs dpkg")
+needs_dpkg = pytest.mark.skipif(
+    not Path("/etc/debian_version").exists() or not cached("Trilinos_DIR").startswith("/usr/lib"),
+    reason="the packages are made of Debian's libraries",
+)
 
 
 def assert_runs_the_main_job(prefix, folder):

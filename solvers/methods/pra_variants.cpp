@@ -14,15 +14,11 @@ struct Defaults {
   Index max_iterations;
   Index guards;
   double residual_compression;
-  Index shortest_path = 0;
 };
 
 /// A preconditioner gains about a digit an iteration, so the next digits of a residual are of no
 /// use.
 constexpr double kOneDigit = 0.05;
-/// The four dense solves of a path then take no longer than its other points. Stretches this long
-/// are safe on a generator, where every candidate is followed.
-constexpr Index kGeneratorPath = 144;
 /// A small space may have to serve the points one by one, so each adds to the limit on iterations.
 constexpr Index kIterationsForEachPoint = 20;
 // The paper's largest dimension is 150. A cheaper iteration affords more, and a dearer reduced
@@ -30,7 +26,7 @@ constexpr Index kIterationsForEachPoint = 20;
 // trade places, the more guards there are.
 constexpr Defaults kPlain{150, 20'000, 1, kPaperResidualCompression};
 constexpr Defaults kShiftInvert{200, 2'000, 2, kOneDigit};
-constexpr Defaults kGenerator{150, 2'000, 3, kPaperResidualCompression, kGeneratorPath};
+constexpr Defaults kGenerator{150, 2'000, 3, kPaperResidualCompression};
 constexpr Defaults kDelay{120, 2'000, 2, kOneDigit};
 constexpr Defaults kDelayAtOnePoint{90, 300, kDelay.guards, kOneDigit};
 
@@ -53,8 +49,7 @@ PraSettings settings_for(const Problem& problem, const Defaults& defaults) {
           options.all_points_active,
           options.coarse_to_fine,
           options.tensor_train,
-          options.all_points_active || options.tensor_train == Choice::yes,
-          defaults.shortest_path};
+          options.all_points_active || options.tensor_train == Choice::yes};
 }
 
 std::unique_ptr<ShiftInvert> sparse_solves(SparseProblem& sparse,
@@ -191,6 +186,11 @@ std::unique_ptr<GreedyPra> make_generator_pra(const Problem& problem, const Gene
   PraSettings settings = settings_for(problem, kGenerator);
   // Roots of a delay system trade places often, and a guard known only roughly would be missed.
   settings.sweeps_in_whole_space = true;
+  // The four dense solves of such a path take no longer than its other points. A fast root can lead
+  // unseen between two of them, so it is only for maps that a count will check.
+  constexpr Index kCheckedPath = 144;
+  if (problem.options.verify && problem.model.size <= kLargestCountable)
+    settings.shortest_path = kCheckedPath;
   return std::make_unique<GreedyPra>(generator.family(),
                                      pencil_projections(rule, problem.options.tolerance),
                                      std::move(solves), settings);

@@ -64,11 +64,6 @@ def run_map(
         return Run(json.loads((folder / "summary.json").read_text()), rows, wall, kilobytes / 1024)
 
 
-def best_of(repeats: int, study: str, settings: Sequence[str] = (), **options: Any) -> Run:
-    runs = [run_map(study, settings, **options) for _ in range(repeats)]
-    return min(runs, key=lambda run: run.seconds)
-
-
 def time_peer(peer: Peer, run: Run, stretches: int, length: int) -> tuple[float, float]:
     """The peer's seconds a point, and its largest relative difference from the map.
 

@@ -1,8 +1,9 @@
 """How time and memory grow with the points, the size of the model, threads and ranks."""
 
 from concurrent.futures import ThreadPoolExecutor
+from statistics import median
 
-from measure import best_of, print_header, print_row, run_map
+from measure import print_header, print_row, run_map
 
 FIVE_PARAMETERS = [
     "parameters={a: &c {from: 4, to: 6, points: 16}, b: *c,"
@@ -11,6 +12,7 @@ FIVE_PARAMETERS = [
     "model.d22=e",
     "model.d12=f",
 ]
+TURNS = 3
 LARGE_GRID = ["a.points=10", "b=5", "d=-1"]
 
 
@@ -44,6 +46,16 @@ def limits() -> None:
     _row("convection-diffusion, n = 1,000,000", "convection_diffusion_3d", settings, threads=2)
 
 
+def _gains(study: str, settings: list[str]) -> tuple[float, ...]:
+    """The time on one core, and the gains of two separate runs, two threads and two ranks."""
+    alone = run_map(study, settings).seconds
+    # What the machine itself gains from its second core.
+    with ThreadPoolExecutor(2) as pool:
+        side_by_side = max(run.seconds for run in pool.map(run_map, [study] * 2, [settings] * 2))
+    together = (run_map(study, settings, threads=2), run_map(study, settings, ranks=2))
+    return alone, 2 * alone / side_by_side, *(alone / run.seconds for run in together)
+
+
 def cores() -> None:
     gains = ["Two separate runs", "Two threads", "Two ranks"]
     print_header("Case", "One core, s", *gains)
@@ -52,7 +64,6 @@ def cores() -> None:
         ("oscillator, 2 million points", "oscillator", _oscillator(2000)),
         ("convection-diffusion, n = 10,000", "convection_diffusion_1d", []),
         ("convection-diffusion, 27,000 points", "convection_diffusion_3d", []),
-        ("convection-diffusion, 270,000 points", "convection_diffusion_3d", ["a.points=300"]),
         ("delayed diffusion, n = 16,129", "delayed_diffusion", []),
         (
             "convection-diffusion, n = 90,000, multigrid",
@@ -60,12 +71,5 @@ def cores() -> None:
             [*by_rows, "solver.linear.preconditioner=multigrid"],
         ),
     ]:
-        alone = best_of(2, study, settings).seconds
-        # What the machine itself gains from its second core.
-        with ThreadPoolExecutor(2) as pool:
-            side_by_side = max(
-                run.seconds for run in pool.map(run_map, [study] * 2, [settings] * 2)
-            )
-        together = (best_of(2, study, settings, threads=2), best_of(2, study, settings, ranks=2))
-        gains_seen = [alone / run.seconds for run in together]
-        print_row(case, alone, 2 * alone / side_by_side, *gains_seen)
+        turns = [_gains(study, settings) for _ in range(TURNS)]
+        print_row(case, *(median(column) for column in zip(*turns, strict=True)))
